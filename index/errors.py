@@ -1,0 +1,25 @@
+"""The errors that a user can cause. Their text names the cause and is fit to show."""
+
+
+class BadaduqError(Exception):
+    """The base of every error raised on purpose."""
+
+
+class BankError(BadaduqError):
+    """The bank cannot be opened, read or changed."""
+
+
+class SettingsError(BadaduqError):
+    """`badaduq.toml`, or an option that stands for it, is wrong."""
+
+
+class FileError(BadaduqError):
+    """A file cannot be imported at all."""
+
+
+class RecordError(BadaduqError):
+    """One record is refused; the others can go on."""
+
+
+class NumberError(BadaduqError):
+    """A dossier number is malformed, or its check digit is wrong."""

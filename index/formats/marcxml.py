@@ -1,0 +1,154 @@
+"""MARCXML, with any prefix and inside any wrapper.
+
+Each record is cut out of the text and parsed alone. So a bad one costs only itself, and no document
+type is ever read: entities cannot expand, nor reach a file or the network.
+"""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from xml.parsers import expat
+
+from index.errors import FileError, RecordError
+from index.formats.charsets import marked_encoding
+from index.formats.incoming import LARGEST_PIECE, TOO_LARGE, Incoming, Piece, Reading
+from index.records.marc import SUBFIELD, Field, Record, is_control, standard_leader
+
+_PREFIX = r"(?:[\w.-]+:)?"
+_MARKUP = re.compile(
+    rf"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|<(?P<closes>/?){_PREFIX}record(?:\s[^<>]*)?>",
+    re.DOTALL,
+)
+_MARC_CONTENT = re.compile(rf"<{_PREFIX}(?:leader|controlfield|datafield)\b")
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_LONGEST_TAG = 4096
+_DEFAULT_LEADER = "00000nam a2200000   4500"
+
+
+def recognises(head: bytes) -> bool:
+    return head.decode(marked_encoding(head) or "utf-8", "ignore").lstrip().startswith("<")
+
+
+def read(head: bytes, blocks: Iterable[bytes], encoding: str | None) -> Reading:
+    declared = _DECLARED.search(head[:1024])
+    name = declared[1].decode() if declared else "utf-8"
+    if name.lower().startswith(("utf-16", "utf-32")):
+        name = "utf-8"  # The declaration was read as single bytes, so it is wrong.
+    name = marked_encoding(head) or encoding or name
+    try:
+        b"x".decode(name, "ignore")
+    except LookupError:
+        raise FileError(f"unknown encoding {name!r}; name the right one with --encoding") from None
+    return Reading(_pieces(codecs.iterdecode(blocks, name, "surrogateescape")), decode)
+
+
+def _stretches(blocks: Iterable[str]) -> Iterator[tuple[int, str | None]]:
+    """The line and text from each opening record tag to the next record tag; None if too large."""
+    text = ""
+    line = 1  # Of the start of `text`.
+    is_open = False
+    scanned = 0
+    for block in blocks:
+        text += block
+        done = 0
+        resume = max(scanned, len(text) - _LONGEST_TAG)
+        for markup in _MARKUP.finditer(text, scanned):
+            if markup["closes"] is None and markup.end() == len(text):
+                resume = markup.start()  # The comment may go on in the next block.
+                break
+            resume = max(resume, markup.end())
+            if markup["closes"] is not None:
+                cut = markup.end() if markup["closes"] else markup.start()
+                if is_open:
+                    yield line, text[done:cut]
+                line += text.count("\n", done, cut)
+                done, is_open = cut, not markup["closes"]
+        if len(text) - done > LARGEST_PIECE:
+            if is_open or len(text) - resume > LARGEST_PIECE:
+                yield line, None
+            is_open, resume = False, max(resume, len(text) - _LONGEST_TAG)
+        if not is_open:
+            line += text.count("\n", done, resume)
+            done = resume
+        text, scanned = text[done:], resume - done
+    if is_open:
+        yield line, text
+
+
+def _pieces(blocks: Iterable[str]) -> Iterator[Piece]:
+    count = 0
+    for line, text in _stretches(blocks):
+        # OAI-PMH and SRU have a `record` element of their own around MARC's.
+        if text is None or _MARC_CONTENT.search(text):
+            count += 1
+            yield f"record {count} (line {line})", text or RecordError(TOO_LARGE)
+    if not count:
+        raise FileError("this XML holds no MARC record")
+
+
+class _Builder:
+    def __init__(self) -> None:
+        self.leader = ""
+        self.fields: list[Field] = []
+        self.warnings: list[str] = []
+        self._tag = ""
+        self._data: list[str] = []
+        self._text: list[str] = []
+        self._code = ""
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        element = name.rpartition(":")[2]
+        if element in ("controlfield", "datafield"):
+            self._tag = self._checked_tag(attributes.get("tag", ""))
+            indicators = [(attributes.get(key) or " ")[0] for key in ("ind1", "ind2")]
+            self._data = [] if is_control(self._tag) else indicators
+        elif element == "subfield":
+            self._code = attributes.get("code", "")
+            if len(self._code) != 1:
+                raise RecordError(f"field {self._tag} has the subfield code {self._code!r}")
+        elif element != "leader":
+            return
+        self._text.clear()
+
+    def characters(self, text: str) -> None:
+        self._text.append(text)
+
+    def end(self, name: str) -> None:
+        element = name.rpartition(":")[2]
+        text = "".join(self._text)
+        if element == "leader":
+            self.leader = text
+        elif element == "subfield":
+            self._data += (SUBFIELD, self._code, text)
+        elif element == "controlfield":
+            self.fields.append(Field(self._tag, text))
+        elif element == "datafield":
+            self.fields.append(Field(self._tag, "".join(self._data)))
+
+    def _checked_tag(self, tag: str) -> str:
+        if not re.fullmatch("[0-9A-Za-z]{3}|[0-9]{1,2}", tag):
+            raise RecordError(f"{tag!r} is not a field tag")
+        if len(tag) < 3:
+            self.warnings.append(f"short tag: {tag!r} was read as {tag.zfill(3)}")
+        return tag.zfill(3)
+
+
+def decode(text: str) -> Incoming:
+    builder = _Builder()
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler = builder.start
+    parser.EndElementHandler = builder.end
+    parser.CharacterDataHandler = builder.characters
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        raise RecordError(f"bad XML on line {error.lineno} of the record: {cause}") from None
+    except UnicodeError:
+        raise RecordError("the text is not in the file's encoding; name its --encoding") from None
+    leader = builder.leader
+    if len(leader) != len(_DEFAULT_LEADER):
+        builder.warnings.append(f"leader of the wrong length: {leader!r} was completed")
+        leader += _DEFAULT_LEADER[len(leader) :]
+    return Incoming(Record(standard_leader(leader), tuple(builder.fields)), builder.warnings)

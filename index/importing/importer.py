@@ -1,0 +1,167 @@
+"""An import: any number of files, in one transaction."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import chain, islice
+
+from pyroaring import BitMap
+
+from index.errors import FileError, RecordError, SettingsError
+from index.formats.source import STANDARD_INPUT, Source
+from index.importing import matching
+from index.importing.preparation import Outcome, Preparation, Ready, Skipped
+from index.importing.report import ImportReport, Problem
+from index.importing.workers import Workers
+from index.records.identifiers import own_number
+from index.records.institutions import CODE_RULE, institution_code
+from index.records.marc import unpack
+from index.records.numbers import format_number
+from index.settings import bank_settings
+from index.storage.store import Store
+from index.update import Update, updating
+
+_SAMPLES = 6_000
+
+
+class Observer:
+    """Told how an import goes. This one ignores it all."""
+
+    def problem(self, problem: Problem) -> None:
+        pass
+
+    def progress(self, bytes_read: int, records: int) -> None:
+        """`bytes_read` adds up the files as they are on disk."""
+
+    def waiting(self) -> None:
+        """Another process is writing to the bank."""
+
+    def filing(self) -> None:
+        """Every record has been read; the retrieval file is being written."""
+
+
+@contextmanager
+def _opened(path: str, encoding: str | None) -> Iterator[Source]:
+    try:
+        with closing(Source(path, encoding)) as source:
+            yield source
+    except FileError as error:
+        raise FileError(f"{path}: {error}") from None
+
+
+def check_request(paths: Sequence[str], institution: str | None, encoding: str | None) -> None:
+    """Refuse at once what would fail anyway, before any bank is made or any time spent."""
+    if institution is not None and not institution_code(institution):
+        raise SettingsError(f"{institution!r} is not an institution code ({CODE_RULE})")
+    try:
+        b"x".decode(encoding or "ascii", "ignore")
+    except (LookupError, UnicodeError):
+        raise SettingsError(f"unknown encoding {encoding!r}; try a name such as cp1252") from None
+    for path in paths:
+        # A pipe can be read only once.
+        if path != STANDARD_INPUT and (
+            os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path)
+        ):
+            with _opened(path, encoding) as source:
+                next(source.read().pieces, None)
+
+
+def import_files(
+    store: Store,
+    paths: Sequence[str],
+    observer: Observer,
+    *,
+    institution: str | None = None,
+    encoding: str | None = None,
+    workers: int = 0,
+) -> ImportReport:
+    """Call `check_request` first."""
+    default = institution_code(institution or "") or bank_settings(store.folder).institution
+    with updating(store, observer.waiting) as update:
+        loader = _Loader(update, observer)
+        with closing(Workers(workers)) as hands:
+            outcomes = _outcomes(
+                paths,
+                encoding,
+                observer,
+                lambda decode: Preparation(decode, default, update.rules),
+                hands,
+            )
+            if update.wants_samples:
+                first = list(islice(outcomes, _SAMPLES))
+                update.learn_from(each.prepared for *_, each in first if isinstance(each, Ready))
+                outcomes = chain(first, outcomes)
+            for path, position, outcome in outcomes:
+                loader.take(path, position, outcome)
+        observer.filing()
+    return loader.report
+
+
+def _outcomes(
+    paths: Sequence[str],
+    encoding: str | None,
+    observer: Observer,
+    preparation: Callable[..., Preparation],
+    workers: Workers,
+) -> Iterator[tuple[str, str, Outcome]]:
+    earlier_bytes = records = 0
+    for path in paths:
+        with _opened(path, encoding) as source:
+            reading = source.read()
+            for warning in reading.warnings:
+                observer.problem(Problem(path, "", warning, rejected=False))
+            for position, outcome in workers.prepare(reading.pieces, preparation(reading.decode)):
+                yield path, position, outcome
+                records += 1
+                if not records % 500:
+                    observer.progress(earlier_bytes + source.bytes_read, records)
+            if source.cut_short:
+                yield path, "end", RecordError("the gzip file is cut short; the rest is missing")
+            earlier_bytes += source.bytes_read
+            observer.progress(earlier_bytes, records)
+
+
+class _Loader:
+    def __init__(self, update: Update, observer: Observer) -> None:
+        self._update = update
+        self._observer = observer
+        self._numbers_seen: dict[str, BitMap] = {}  # By file.
+        self.report = ImportReport()
+
+    def take(self, path: str, position: str, outcome: Outcome) -> None:
+        if isinstance(outcome, Skipped):
+            self.report.skipped[outcome.sort] = self.report.skipped.get(outcome.sort, 0) + 1
+            return
+        try:
+            if isinstance(outcome, RecordError):
+                raise outcome
+            warnings = self._load(path, outcome)
+        except RecordError as error:
+            self.report.rejected += 1
+            self._observer.problem(Problem(path, position, str(error), rejected=True))
+        else:
+            for warning in warnings:
+                self._observer.problem(Problem(path, position, warning, rejected=False))
+
+    def _load(self, path: str, ready: Ready) -> Sequence[str]:
+        update, prepared, warnings = self._update, ready.prepared, ready.warnings
+        if ready.serial is None:
+            old, shares_001 = matching.earlier_copy(update, prepared, ready.identity)
+            if shares_001:
+                number = own_number(unpack(prepared.packed)).number
+                warnings = [*warnings, f"same 001 as another document, so a new dossier: {number}"]
+        else:
+            old = matching.numbered_copy(update, prepared, ready.serial)
+            seen = self._numbers_seen.setdefault(path, BitMap())
+            if old and ready.serial in seen and not matching.is_same(old, prepared):
+                raise RecordError(f"an earlier row also has number {format_number(ready.serial)}")
+            seen.add(ready.serial)
+        if old is None:
+            update.add(prepared, ready.serial)
+            self.report.added += 1
+        elif matching.is_same(old, prepared):
+            self.report.unchanged += 1
+        else:
+            update.replace(old, prepared)
+            self.report.replaced += 1
+        return warnings

@@ -1,0 +1,73 @@
+"""Spreading an import's preparation over processes, in order and in bounded memory."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from itertools import islice
+
+from index.errors import BankError
+from index.formats.incoming import Piece
+from index.importing.preparation import Outcome, Preparation
+
+_BATCH = 250
+_BATCHES_BEFORE_HIRING = 8  # A small import is over before a process could start.
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
+    gc.set_threshold(50_000)  # Preparation makes many objects and no cycles.
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+
+
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+class Workers:
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._pool: ProcessPoolExecutor | None = None
+        self._batches = 0
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def prepare(
+        self, pieces: Iterator[Piece], preparation: Preparation
+    ) -> Iterator[tuple[str, Outcome]]:
+        """Each piece's position and outcome."""
+        under_way: deque[tuple[list[str], Future[list[Outcome]]]] = deque()
+        try:
+            while batch := list(islice(pieces, _BATCH)):
+                positions = [position for position, _ in batch]
+                contents = [content for _, content in batch]
+                if pool := self._hired():
+                    under_way.append((positions, pool.submit(preparation.run, contents)))
+                else:
+                    yield from zip(positions, preparation.run(contents), strict=True)
+                if len(under_way) > 4 * self._count:
+                    positions, future = under_way.popleft()
+                    yield from zip(positions, future.result(), strict=True)
+            for positions, future in under_way:
+                yield from zip(positions, future.result(), strict=True)
+        except BrokenProcessPool:
+            raise BankError(
+                "a process of the import was killed, perhaps for lack of memory"
+            ) from None
+
+    def _hired(self) -> ProcessPoolExecutor | None:
+        self._batches += 1
+        if not self._pool and self._count and self._batches > _BATCHES_BEFORE_HIRING:
+            # A forked child would inherit the open bank, which LMDB forbids.
+            context = multiprocessing.get_context("spawn")
+            self._pool = ProcessPoolExecutor(self._count, context, _start_worker)
+        return self._pool

@@ -1,0 +1,40 @@
+"""What can be wrong with a query."""
+
+from enum import Enum
+
+from index.errors import BadaduqError
+
+LONGEST_QUERY = 2_000  # Characters.
+DEEPEST_NESTING = 30
+MOST_TERMS = 200
+
+
+class Fault(Enum):
+    TERM_EXPECTED = "a descriptor was expected"
+    UNCLOSED_GROUP = "this parenthesis is not closed: ) was expected"
+    UNOPENED_GROUP = "this parenthesis closes nothing: an operator or the end was expected"
+    UNCLOSED_QUOTE = 'this quotation mark is not closed: " was expected'
+    STRAY_STAR = "* was expected only at the end of a word, as in POLLU*"
+    UNKNOWN_KEY = "a key was expected: A= X= T= S= C= E= N= I= D= L= or G="
+    VALUE_EXPECTED = "a value was expected after the key"
+    NUMBER_EXPECTED = "a dossier number was expected, such as 0038314"
+    CHECK_DIGIT = "typing error: the number's last digit does not agree with the others"
+    YEARS_EXPECTED = "a year or a span was expected, such as 1972 or 1970-1974"
+    LANGUAGE_EXPECTED = "a language of three letters was expected, such as FRA, ANG or GER"
+    KIND_EXPECTED = "a kind of document was expected, such as LIVRE, THESE or CARTE"
+    TOO_LONG = f"the query is too long: {LONGEST_QUERY} characters at most were expected"
+    TOO_DEEP = f"too many levels: {DEEPEST_NESTING} at most were expected"
+    TOO_MANY_TERMS = f"too many terms: {MOST_TERMS} at most were expected"
+
+
+class QueryError(BadaduqError):
+    """A malformed query. `position` is an index into `line`, which is the query in upper case."""
+
+    def __init__(self, fault: Fault, line: str, position: int) -> None:
+        super().__init__(fault, line, position)
+        self.fault = fault
+        self.line = line
+        self.position = position
+
+    def __str__(self) -> str:
+        return f"{self.fault.value}, at character {self.position + 1} of {self.line!r}"

@@ -1,0 +1,188 @@
+"""Cutting a query into terms and operators.
+
+Three passes: the scan, which reads a key with its value as one term; deciding which of ET, OU and
+their like are operators; and dropping the little words that a space joins to others.
+"""
+
+import re
+from itertools import groupby
+from typing import NamedTuple
+
+from index import keys
+from index.query import terms
+from index.query.faults import Fault, QueryError
+from index.query.tree import Term, all_of
+from index.records.kinds import kind_named
+from index.text.descriptors import LETTER, SKIPPED_IN_QUERIES, WORD
+
+AND, OR, NOT, OPEN, CLOSE = ".", "+", "'", "(", ")"
+WORD_TOKEN, QUOTED_WORD, KEYED = "word", "quoted word", "keyed"
+TERMS = (WORD_TOKEN, QUOTED_WORD, KEYED)
+_STARTS_A_TERM = (*TERMS, OPEN, NOT)
+_OPERATOR_WORDS = {"ET": AND, "AND": AND, "OU": OR, "OR": OR, "SAUF": NOT, "NOT": NOT}
+
+# The apostrophes that end a word are spelling. Whatever matches nothing is a space.
+_WORD = rf"(?P<word>{WORD.pattern})(?P<end>'*)(?P<star>\*(?!{LETTER}))?"
+_TOKEN = re.compile(rf"""(?P<key>[A-Z]) *=|{_WORD}|[.+'()"*]""")
+
+# Where a value may end. These are compiled on first use, as most queries have no key.
+_SPELLED = rf"(?:{'|'.join(_OPERATOR_WORDS)})(?=[ (])"
+_BEFORE_KEY = rf"[ (]|\.(?! *{_SPELLED})|(?<!{LETTER})'|(?<!{LETTER}|['-]){_SPELLED}"
+_NEXT_KEY = rf"(?:{_BEFORE_KEY}){{0,40}}+(?<!{LETTER})[{''.join(sorted(terms.KEY_LETTERS))}] *="
+_VALUE_EVENT = rf"""(?P<end>\+|(?<= )\.(?!\.)|\.(?=['(])|{_NEXT_KEY})|"[^"]*"|[()"]"""
+_ONE_TOKEN = r"""(?:\([^()]*\))?(?:[^ +.()"]|(?<=[0-9])\.(?=[0-9]))*"""
+_ONE_SHORT_TOKEN = r"""[^ +.,;()"']*"""
+
+
+class Token(NamedTuple):
+    kind: str
+    position: int
+    text: str = ""
+    term: Term | None = None
+
+
+class Lexer:
+    def __init__(self, line: str) -> None:
+        self._line = line
+        # Set when the line was read in a way that its author may not expect.
+        self.reinterpreted = False
+
+    def tokens(self, *, has_current: bool) -> list[Token]:
+        tokens = self._with_operators(self._scan(), has_current)
+        return self._without_little_words(tokens)
+
+    def _error(self, fault: Fault, position: int) -> QueryError:
+        return QueryError(fault, self._line, position)
+
+    def _scan(self) -> list[Token]:
+        line = self._line
+        tokens: list[Token] = []
+        position = 0
+        while match := _TOKEN.search(line, position):
+            start, position = match.span()
+            if match["word"]:
+                tokens.append(self._word(match, WORD_TOKEN, keys.WORD))
+                # In MERCURE'(A + B) the apostrophe is spelling, though it looks like SAUF.
+                self.reinterpreted |= bool(match["end"]) and line.startswith(OPEN, position)
+            elif match["key"]:
+                term, position = self._keyed(match["key"], start, position)
+                tokens.append(Token(KEYED, start, term=term))
+            elif match[0] == '"':
+                position = self._closing_quote(start) + 1
+                words = self._without_little_words(self._words(start + 1, position - 1, keys.WORD))
+                if len(words) > 1:
+                    words = [Token(OPEN, start), *words, Token(CLOSE, position - 1)]
+                tokens += words
+            elif match[0] == "*":
+                raise self._error(Fault.STRAY_STAR, start)
+            else:
+                tokens.append(Token(match[0], start))
+        return tokens
+
+    def _closing_quote(self, opening: int) -> int:
+        closing = self._line.find('"', opening + 1)
+        if closing < 0:
+            raise self._error(Fault.UNCLOSED_QUOTE, opening)
+        return closing
+
+    def _word(self, match: re.Match[str], kind: str, index: str) -> Token:
+        term = terms.word(match["word"], bool(match["star"]), index)
+        return Token(kind, match.start(), match[0], term)
+
+    def _words(self, start: int, end: int, index: str) -> list[Token]:
+        """The words of a stretch that has no operators."""
+        words = []
+        for match in re.compile(rf"{_WORD}|\*").finditer(self._line, start, end):
+            if not match["word"]:
+                raise self._error(Fault.STRAY_STAR, match.start())
+            words.append(self._word(match, QUOTED_WORD, index))
+        return words
+
+    def _keyed(self, letter: str, key_start: int, after_key: int) -> tuple[Term, int]:
+        line = self._line
+        if letter not in terms.KEY_LETTERS:
+            raise self._error(Fault.UNKNOWN_KEY, key_start)
+        start = len(line) - len(line[after_key:].lstrip())
+        if letter in terms.ONE_TOKEN_LETTERS:
+            end = self._end_of_token(letter, start)
+        else:
+            end = self._end_of_value(start)
+            # In T=MERCURE 'CUIVRE the apostrophe is punctuation, though it looks like SAUF.
+            self.reinterpreted |= " '" in line[start:end]
+        value = line[start:end].replace('"', " ").strip()
+        try:
+            if not value:
+                raise terms.BadValueError(Fault.VALUE_EXPECTED)
+            if letter in terms.WORD_INDEXES:
+                return self._keyed_words(letter, value, start, end), end
+            return terms.keyed(letter, value), end
+        except terms.BadValueError as error:
+            star = line.find("*", start) if error.fault is Fault.STRAY_STAR else start
+            raise self._error(error.fault, star) from None
+
+    def _keyed_words(self, letter: str, value: str, start: int, end: int) -> Term:
+        if letter == "T" and (key := terms.title_key(value.rstrip(" ."))):
+            return key
+        words = self._without_little_words(self._words(start, end, terms.WORD_INDEXES[letter]))
+        found = [word.term for word in words if word.term]
+        if not found:
+            raise terms.BadValueError(Fault.VALUE_EXPECTED)
+        return Term(f"{letter}={' '.join(term.label for term in found)}", all_of(found))
+
+    def _end_of_token(self, letter: str, start: int) -> int:
+        line = self._line
+        if line.startswith('"', start):
+            return self._closing_quote(start) + 1
+        if letter == "G":  # Some kinds have several words.
+            ends = [match.end() for match in WORD.finditer(line, start, start + 40)]
+            for end in reversed(ends):
+                if kind_named(line[start:end]):
+                    return end
+        token = re.compile(_ONE_TOKEN if letter == "I" else _ONE_SHORT_TOKEN).match(line, start)
+        return token.end() if token else start
+
+    def _end_of_value(self, start: int) -> int:
+        opened: list[int] = []
+        for event in re.compile(_VALUE_EVENT).finditer(self._line, start):
+            if event["end"] is not None:
+                # A parenthesis still open is a group's, as in A=ROY (EAU + AIR).
+                return opened[0] if opened else event.start()
+            if event[0] == '"':
+                raise self._error(Fault.UNCLOSED_QUOTE, event.start())
+            if event[0] == OPEN:
+                opened.append(event.start())
+            elif event[0] == CLOSE:
+                if not opened:
+                    return event.start()
+                opened.pop()
+        return len(self._line)
+
+    def _with_operators(self, scanned: list[Token], has_current: bool) -> list[Token]:
+        tokens: list[Token] = []
+        after_term = has_current
+        after_and_word = False
+        for place, token in enumerate(scanned):
+            following = scanned[place + 1].kind if place + 1 < len(scanned) else None
+            if token.kind == AND and following in (None, AND, OR, CLOSE):
+                continue  # A final dot, or an ellipsis.
+            operator = _OPERATOR_WORDS.get(token.text) if token.kind == WORD_TOKEN else None
+            may_operate = after_term or (after_and_word and operator == NOT)
+            after_and_word = False
+            if operator and may_operate and following in _STARTS_A_TERM:
+                token = Token(operator, token.position)
+                after_and_word = operator == AND
+                self.reinterpreted = True
+            tokens.append(token)
+            after_term = token.kind in TERMS or token.kind == CLOSE
+        return tokens
+
+    def _without_little_words(self, tokens: list[Token]) -> list[Token]:
+        if not any(token.text in SKIPPED_IN_QUERIES for token in tokens):
+            return tokens
+        kept: list[Token] = []
+        for are_words, group in groupby(tokens, lambda token: bool(token.text)):
+            run = list(group)
+            weighty = [token for token in run if token.text not in SKIPPED_IN_QUERIES]
+            kept += weighty if are_words and weighty else run
+        self.reinterpreted |= len(kept) < len(tokens)
+        return kept

@@ -1,0 +1,90 @@
+"""From a line to a tree.
+
+union        = intersection { "+" intersection }
+intersection = factor { [ "." ] factor }
+factor       = "'" factor | "(" union ")" | term
+"""
+
+from typing import NamedTuple
+
+from index.query.faults import DEEPEST_NESTING, LONGEST_QUERY, MOST_TERMS, Fault, QueryError
+from index.query.lexer import AND, CLOSE, NOT, OPEN, OR, Lexer, Token
+from index.query.tree import And, Current, Node, Not, all_of, any_of, written
+from index.text.folding import fold
+
+_END = "end"
+_SPACES = dict.fromkeys([*range(32), 127], " ")
+
+
+class Query(NamedTuple):
+    tree: Node
+    as_typed: Node  # The same, without the current set where the line did not call for it.
+    reinterpreted: bool
+
+    @property
+    def reading(self) -> str:
+        """How the line was read, as a line that means the same."""
+        return written(self.as_typed).strip()
+
+
+def parse(typed: str, *, has_current: bool = False) -> Query:
+    """`has_current` says that earlier lines built a set, which this line narrows or widens."""
+    line = fold(typed[: LONGEST_QUERY + 1])
+    if not line.isprintable():
+        line = line.translate(_SPACES)
+    if len(line) > LONGEST_QUERY or len(typed) > LONGEST_QUERY:
+        raise QueryError(Fault.TOO_LONG, line, min(len(line), LONGEST_QUERY))
+    lexer = Lexer(line)
+    tokens = lexer.tokens(has_current=has_current)
+    continues = has_current and bool(tokens) and tokens[0].kind in (AND, OR, NOT)
+    if not has_current and tokens and tokens[0].kind == AND:
+        del tokens[0]  # As in ".NET", or a title that opens with an ellipsis.
+    tree = _Parser(line, tokens).whole(Current() if continues else None)
+    narrowed = And([Current(), tree]) if has_current and not continues else tree
+    return Query(narrowed, tree, lexer.reinterpreted)
+
+
+class _Parser:
+    def __init__(self, line: str, tokens: list[Token]) -> None:
+        self._line = line
+        self._ahead = [Token(_END, len(line.rstrip())), *reversed(tokens)]
+        self._terms = 0
+
+    def whole(self, first: Node | None) -> Node:
+        tree = self._union(0, first)
+        if self._ahead[-1].kind != _END:
+            raise QueryError(Fault.UNOPENED_GROUP, self._line, self._ahead[-1].position)
+        return tree
+
+    def _union(self, depth: int, first: Node | None = None) -> Node:
+        parts = [self._intersection(depth, first)]
+        while self._ahead[-1].kind == OR:
+            self._ahead.pop()
+            parts.append(self._intersection(depth, None))
+        return any_of(parts)
+
+    def _intersection(self, depth: int, first: Node | None) -> Node:
+        parts = [first or self._factor(depth)]
+        while (kind := self._ahead[-1].kind) not in (OR, CLOSE, _END):
+            if kind == AND:
+                self._ahead.pop()
+            parts.append(self._factor(depth))
+        return all_of(parts)
+
+    def _factor(self, depth: int) -> Node:
+        token = self._ahead.pop()
+        if token.term:
+            self._terms += 1
+            if self._terms > MOST_TERMS:
+                raise QueryError(Fault.TOO_MANY_TERMS, self._line, token.position)
+            return token.term
+        if token.kind not in (NOT, OPEN):
+            raise QueryError(Fault.TERM_EXPECTED, self._line, token.position)
+        if depth == DEEPEST_NESTING:
+            raise QueryError(Fault.TOO_DEEP, self._line, token.position)
+        if token.kind == NOT:
+            return Not(self._factor(depth + 1))
+        group = self._union(depth + 1)
+        if self._ahead.pop().kind != CLOSE:
+            raise QueryError(Fault.UNCLOSED_GROUP, self._line, token.position)
+        return group

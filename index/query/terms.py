@@ -1,0 +1,155 @@
+"""What each kind of term looks up. Text comes in folded."""
+
+import re
+from collections.abc import Callable
+
+from index import keys
+from index.errors import NumberError
+from index.query.faults import Fault
+from index.query.tree import Key, Node, Serial, Span, Term, all_of, any_of
+from index.records import elements, identifiers
+from index.records.kinds import kind_named
+from index.records.numbers import format_number, parse_number
+from index.text.descriptors import LETTER, is_unspaced, name_words, pieces, word_parts
+
+WORD_INDEXES = {"T": keys.TITLE_WORD, "S": keys.SUBJECT_WORD, "E": keys.PUBLISHER_WORD}
+
+
+class BadValueError(Exception):
+    """The lexer knows where the value stands, and makes a `QueryError` of this."""
+
+    def __init__(self, fault: Fault) -> None:
+        self.fault = fault
+
+
+def _starting(prefix: str, accepts: Callable[[str], object] | None = None) -> Span:
+    prefix = keys.fitted(prefix)
+    return Span(prefix, prefix, accepts)
+
+
+def _descriptor(index: str, part: str, truncated: bool) -> Node:
+    *whole, last = pieces(part, indexing=False)
+    exact = not truncated or is_unspaced(last)
+    lookups: list[Node] = [Key(keys.fitted(index + piece)) for piece in whole]
+    lookups.append(Key(keys.fitted(index + last)) if exact else _starting(index + last))
+    return all_of(lookups)
+
+
+def word(text: str, truncated: bool, index: str = keys.WORD) -> Term:
+    """A hyphenated word finds its parts, however they were joined, and its closed-up form."""
+    parts = [text] if text.isalnum() else word_parts(text)
+    lookup = _descriptor(index, "".join(parts), truncated)
+    if len(parts) > 1:
+        apart = [_descriptor(index, part, False) for part in parts[:-1]]
+        lookup = any_of([all_of([*apart, _descriptor(index, parts[-1], truncated)]), lookup])
+    return Term("-".join(parts) + "*" * truncated, lookup)
+
+
+def title_key(value: str) -> Term | None:
+    """None unless the value has the form of a 3,1,1,1 key, or of the start of one."""
+    if "," not in value or not re.fullmatch(rf"{LETTER}{{1,3}}(?:,{LETTER}?){{1,3}}", value):
+        return None
+    key = keys.TITLE_KEY + value
+    return Term("T=" + value, Key(key) if value.count(",") == 3 else _starting(key))
+
+
+def _name(value: str, indexes: str) -> tuple[str, Node]:
+    if re.search(rf"(?<!{LETTER})\*|\*{LETTER}", value):
+        raise BadValueError(Fault.STRAY_STAR)
+    *starred, rest = map(name_words, value.split("*"))
+    words = [word for run in starred for word in (*run[:-1], run[-1] + "*")] + rest
+    if not words:
+        raise BadValueError(Fault.VALUE_EXPECTED)
+    label = " ".join(words)
+    if len(words[-1]) == 1:
+        words[-1] += "*"
+    prefix, _, after_star = keys.heading(words).partition("*")
+    accepts = None
+    if after_star.strip():
+        pattern = re.escape(keys.heading(words)).replace(r"\*", "[^ ]*+")
+        accepts = re.compile("." + pattern).match
+    return label, any_of([_starting(index + prefix, accepts) for index in indexes])
+
+
+def _call_number(value: str) -> tuple[str, Node]:
+    if "*" in value.rstrip(" .")[:-1]:
+        raise BadValueError(Fault.STRAY_STAR)
+    term = keys.call_number_term(value)
+    if not term:
+        raise BadValueError(Fault.VALUE_EXPECTED)
+    return term, _starting(keys.CALL_NUMBER + term)
+
+
+def _number(value: str) -> tuple[str, Node]:
+    if not re.fullmatch("0*[1-9][0-9]{1,9}", value):
+        raise BadValueError(Fault.NUMBER_EXPECTED)
+    try:
+        serial = parse_number(value)
+    except NumberError:
+        raise BadValueError(Fault.CHECK_DIGIT) from None
+    return format_number(serial), Serial(serial)
+
+
+def _identifier(value: str) -> tuple[str, Node]:
+    if "*" in value[:-1]:
+        raise BadValueError(Fault.STRAY_STAR)
+    lookups: list[Node] = []
+    for reading in identifiers.readings(value):
+        key = keys.identifier_key(reading)
+        if value.endswith("*"):
+            lookups.append(_starting(keys.IDENTIFIER + reading.number))
+        else:
+            lookups.append(Key(keys.fitted(key)) if reading.source else _starting(key))
+    if not lookups:
+        raise BadValueError(Fault.VALUE_EXPECTED)
+    return value, any_of(lookups)
+
+
+def _years(value: str) -> tuple[str, Node]:
+    if re.fullmatch(r"[0-9]{1,4}\*", value):
+        return value, _starting(keys.YEAR + value[:-1])
+    if re.fullmatch("[0-9]{4}", value):
+        return value, Key(keys.YEAR + value)
+    span = re.fullmatch("([0-9]{4})?-([0-9]{4})?", value)
+    if not span or value == "-" or (first := span[1] or "0000") > (last := span[2] or "9999"):
+        raise BadValueError(Fault.YEARS_EXPECTED)
+    return value, Span(keys.YEAR + first, keys.YEAR + last)
+
+
+def _language(value: str) -> tuple[str, Node]:
+    code = elements.language_code(value)
+    if not code:
+        raise BadValueError(Fault.LANGUAGE_EXPECTED)
+    return code, Key(keys.LANGUAGE + code)
+
+
+def _kind(value: str) -> tuple[str, Node]:
+    kind = kind_named(value)
+    if not kind:
+        raise BadValueError(Fault.KIND_EXPECTED)
+    return kind, Key(keys.KIND + kind)
+
+
+_READERS: dict[str, Callable[[str], tuple[str, Node]]] = {
+    "A": lambda value: _name(value, keys.AUTHOR),
+    "X": lambda value: _name(value, keys.AUTHOR + keys.NAME_AS_SUBJECT),
+    "C": _call_number,
+    "N": _number,
+    "I": _identifier,
+    "D": _years,
+    "L": _language,
+    "G": _kind,
+}
+KEY_LETTERS = frozenset({*_READERS, *WORD_INDEXES})
+ONE_TOKEN_LETTERS = frozenset("NIDLG")
+
+
+def keyed(letter: str, value: str) -> Term:
+    """The term for any key but those of `WORD_INDEXES`."""
+    label, lookup = _READERS[letter](value)
+    return Term(f"{letter}={label}", lookup)
+
+
+def institution(code: str) -> Node:
+    """A code covers its branches: UQAM covers UQAM-EG."""
+    return any_of([Key(keys.INSTITUTION + code), _starting(f"{keys.INSTITUTION}{code}-")])

@@ -1,0 +1,1 @@
+"""The record, dossier numbers, and the views of a record that the rest relies on."""

@@ -1,0 +1,27 @@
+"""The dossier: a record and what the bank knows about it."""
+
+from typing import NamedTuple
+
+from index.records.marc import Record
+from index.records.numbers import format_number
+
+
+class AddedDescriptor(NamedTuple):
+    text: str
+    user: int
+
+
+class Dossier(NamedTuple):
+    """`entered` and `changed` are seconds since 1970, UTC."""
+
+    serial: int
+    institution: str
+    record: Record
+    added: tuple[AddedDescriptor, ...]
+    entered: int
+    changed: int
+
+    @property
+    def number(self) -> str:
+        """The serial and its check digit, as users see it."""
+        return format_number(self.serial)

@@ -1,0 +1,127 @@
+"""The elements of a description, as a MARC 21 record gives them."""
+
+import re
+
+from index.records.marc import Record, in_any_script
+from index.text.folding import fold
+
+# Which subfields of which fields a bare word searches.
+TITLE_FIELDS = {
+    **dict.fromkeys(("245", "246"), "abnp"),
+    **dict.fromkeys(("130", "240", "730", "740", "440", "490", "830"), "anp"),
+}
+NAME_FIELDS = dict.fromkeys(("100", "110", "111", "700", "710", "711"), "abcqt")
+SUBJECT_NAME_FIELDS = dict.fromkeys(("600", "610", "611"), "abcqt")
+SUBJECT_FIELDS = dict.fromkeys(
+    (*SUBJECT_NAME_FIELDS, "630", "650", "651", "653", "655", "690"), "abcqtvxyz"
+)
+PUBLISHER_FIELDS = dict.fromkeys(("260", "264"), "b")
+
+_CALL_NUMBER_FIELDS = {
+    "852": "khijlm",
+    "099": "aef",
+    "090": "ab",
+    "092": "ab",
+    "050": "ab",
+    "082": "ab",
+    "086": "a",
+}
+# Their $a repeats to offer other classes, which are no part of the call number.
+_REPEATS_ALTERNATIVES = ("050", "082", "090")
+
+# The 1974 abbreviations, and the ISO 639 codes that differ from MARC's.
+# fmt: off
+_LANGUAGE_ALIASES = {
+    "FRA": "FRE", "ANG": "ENG", "BOD": "TIB", "CES": "CZE", "CYM": "WEL", "DEU": "GER",
+    "ELL": "GRE", "EUS": "BAQ", "FAS": "PER", "HYE": "ARM", "ISL": "ICE", "KAT": "GEO",
+    "MKD": "MAC", "MRI": "MAO", "MSA": "MAY", "MYA": "BUR", "NLD": "DUT", "RON": "RUM",
+    "SLK": "SLO", "SQI": "ALB", "ZHO": "CHI",
+}
+# fmt: on
+_YEAR = r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])"
+_PAGES = r"(?i)([0-9]{1,6})\]?(?:, \[[0-9]+\])? ?(?:unnumbered )?(?:pages?|pp?|s|seiten)\b"
+
+
+def authors(record: Record) -> list[str]:
+    """Each person or body once, in a form that `A=` accepts."""
+    names = (_trimmed(field.text("abcq")) for field in in_any_script(record, NAME_FIELDS))
+    return [name for name in dict.fromkeys(names) if name]
+
+
+def _trimmed(name: str) -> str:
+    """Without the punctuation that led to a subfield left out. An initial keeps its dot."""
+    name = name.rstrip(" ,;:")
+    if name.count("(") > name.count(")"):
+        name += ")"
+    return re.sub(r"(?<=\w\w\w)\.$|(?<=\))\.$", "", name)
+
+
+def titles(record: Record) -> list[str]:
+    """The title statement, then the same in its own script; failing that, any other title."""
+    statements = [field.text("abcfghknps") for field in in_any_script(record, ("245",))]
+    others = (field.text("abnp") for field in record.get("130", "240", "246", "740"))
+    return [title for title in statements if title] or [title for title in others if title][:1]
+
+
+def title_proper(record: Record) -> str:
+    """The words of the title that its key is made from."""
+    return next((field.text("abnp") for field in record.fields if field.tag == "245"), "")
+
+
+def first_note(record: Record) -> str:
+    # 59X is local, and often a code that means nothing to a reader.
+    notes = (field.text("agrt") for field in record.fields if "500" <= field.tag < "590")
+    return next(filter(None, notes), "")
+
+
+def call_number(record: Record, site_field: str = "") -> str:
+    """`site_field` is a tag and subfield codes, such as `949a`, to try before the usual ones."""
+    wanted = _CALL_NUMBER_FIELDS
+    if site_field:
+        site = {site_field[:3]: site_field[3:] or "ab"}
+        wanted = site | wanted | site  # First in order, and with its own subfields.
+    present = [field for field in record.fields if field.tag in wanted]
+    for tag, codes in wanted.items():
+        for field in present:
+            if field.tag == tag:
+                values = field.values(codes)
+                if tag in _REPEATS_ALTERNATIVES and codes == "ab":
+                    values = field.values("a")[:1] + field.values("b")
+                if words := " ".join(values).split():
+                    return " ".join(words)
+    return ""
+
+
+def year(record: Record) -> str:
+    """The first date of 008, or else the first year in the imprint. Empty if there is none."""
+    coded = record.control("008")[7:11]
+    if len(coded) == 4 and coded.isascii() and coded.isdigit() and coded not in ("0000", "9999"):
+        return coded
+    for field in record.get(*PUBLISHER_FIELDS):
+        if found := re.search(_YEAR, field.text("c")):
+            return found[0]
+    return ""
+
+
+def pages(record: Record) -> int | None:
+    """The longest numbered sequence of pages in the extent."""
+    extent = " ".join(field.text("a") for field in record.get("300")[:1])
+    return max(map(int, re.findall(_PAGES, extent)), default=None)
+
+
+def language_code(text: str) -> str | None:
+    """The MARC code, in upper case, that a user's three letters stand for."""
+    code = fold(text)
+    if len(code) != 3 or not (code.isascii() and code.isalpha()):
+        return None
+    return _LANGUAGE_ALIASES.get(code, code)
+
+
+def languages(record: Record) -> set[str]:
+    """MARC codes, in upper case, of the languages of the text."""
+    coded = record.control("008")[35:38] + "   "
+    runs = [coded[:3], *(run.strip() for field in record.get("041") for run in field.values("ad"))]
+    # Older records run several codes together.
+    codes = (run[at : at + 3] for run in runs if len(run) % 3 == 0 for at in range(0, len(run), 3))
+    # In a record, `ang` is MARC's code for Old English and no alias.
+    return {"ANG" if code == "ang" else known for code in codes if (known := language_code(code))}

@@ -1,0 +1,96 @@
+"""Standard and control numbers, reduced so that every way of writing one compares equal."""
+
+import re
+from typing import NamedTuple
+
+from index.records.marc import Field, Record
+from index.text.folding import fold
+
+_PUNCTUATION = re.compile(r"[\x00-/:-@\[-\x7f]+")
+_ISBN = re.compile(r"[0-9](?:-?[0-9]){7,11}-?[0-9X]")
+_SPACED_ISBN = re.compile(r"(?:97[89] )?[0-9]{1,5} [0-9]{1,7} [0-9]{1,7} [0-9X]\b")
+_OCLC = re.compile(r"(?:OCM|OCN|ON|OCL7)?0*([0-9]+)")
+
+
+class Identifier(NamedTuple):
+    """`source` is the agency that gave a control number, and empty for a standard number."""
+
+    number: str
+    source: str = ""
+
+
+def _compact(text: str) -> str:
+    folded = fold(text)
+    return folded if folded.isalnum() else _PUNCTUATION.sub("", folded)
+
+
+def _control_number(number: str, source: str) -> Identifier:
+    number, source = _compact(number), _compact(source)
+    if source == "OCOLC" and (oclc := _OCLC.fullmatch(number)):
+        number = oclc[1]
+    return Identifier(number, source)
+
+
+def own_number(record: Record) -> Identifier:
+    """001 and 003. The number is empty if the record has none."""
+    return _control_number(record.control("001"), record.control("003"))
+
+
+def _system_number(text: str) -> Identifier:
+    """A number as 035 writes it: `(OCoLC)123`."""
+    text = text.strip()
+    if text.startswith("(") and ")" in text:
+        source, number = text.split(")", 1)
+        return _control_number(number, source)
+    return _control_number(text, "")
+
+
+def _isbn(text: str) -> tuple[str, bool]:
+    """The ISBN in this text and whether it is valid. A valid one is given with 13 digits."""
+    from stdnum import isbn  # Slow to import, and most queries do without.
+
+    folded = fold(text)
+    found = _ISBN.search(folded) or _SPACED_ISBN.search(folded)
+    if not found:
+        return "", False
+    digits = _compact(found[0])
+    if not isbn.is_valid(digits):
+        return digits, False
+    return isbn.to_isbn13(isbn.compact(digits)), True
+
+
+def _lccn(text: str) -> str:
+    """The Library of Congress's normal form: `84-6017` is 84006017."""
+    prefix, hyphen, serial = text.partition("/")[0].replace(" ", "").partition("-")
+    return _compact(prefix + serial.zfill(6) if hyphen else prefix)
+
+
+def in_field(field: Field) -> list[Identifier]:
+    """The numbers in a 010, 020, 022 or 035, cancelled ISBNs and ISSNs included."""
+    if field.tag == "035":
+        found = [_system_number(value) for value in field.values("a")]
+    elif field.tag == "020":
+        found = [Identifier(_isbn(value)[0]) for value in field.values("az")]
+    elif field.tag == "022":
+        found = [Identifier(_compact(value)[:8]) for value in field.values("ayz")]
+    else:
+        found = [Identifier(_lccn(value)) for value in field.values("a")]
+    return [identifier for identifier in found if identifier.number]
+
+
+def invalid_isbns(record: Record) -> list[str]:
+    checked = (_isbn(value) for field in record.get("020") for value in field.values("a"))
+    return [digits for digits, valid in checked if digits and not valid]
+
+
+def readings(typed: str) -> set[Identifier]:
+    """Every number that a user may mean. One without a source matches any source."""
+    plain = _system_number(typed)
+    if plain.source or not plain.number:
+        return {plain} if plain.number else set()
+    found = {plain, _control_number(plain.number, "OCOLC")}
+    if typed.count("-") == 1:
+        found.add(Identifier(_lccn(typed)))
+    if len(plain.number) == 10 and _ISBN.fullmatch(plain.number):
+        found.add(Identifier(_isbn(plain.number)[0]))
+    return found

@@ -1,0 +1,119 @@
+"""The kinds of document of the 1974 worksheet, and how a MARC 21 record shows its kind."""
+
+import re
+from typing import NamedTuple
+
+from index.records.marc import Record
+from index.text.folding import fold
+
+# A worksheet's elements that MARC 21 has no place for are kept in 887, with this as their source.
+WORKSHEET_SOURCE = "formule-a"
+KIND_ELEMENT = "TYPE="
+
+
+class Kind(NamedTuple):
+    english: str
+    leader: str  # Positions 06 and 07 of a record made from a worksheet.
+
+
+KINDS = {
+    "ATLAS": Kind("ATLAS", "em"),
+    "BROCHURE": Kind("PAMPHLET", "am"),
+    "CARTE": Kind("MAP", "em"),
+    "COMPTE-RENDU": Kind("REVIEW", "am"),
+    "CONTRAT": Kind("CONTRACT", "am"),
+    "DICTIONNAIRE": Kind("DICTIONARY", "am"),
+    "DISQUE": Kind("DISC", "jm"),
+    "DOCUMENT-GRAPHIQUE": Kind("GRAPHIC", "km"),
+    "ENCYCLOPEDIE": Kind("ENCYCLOPEDIA", "am"),
+    "ENREGISTREMENT-MAGNETIQUE": Kind("TAPE", "im"),
+    "FICHIER": Kind("FILE", "mm"),
+    "INDEX": Kind("INDEX", "am"),
+    "JOURNAL": Kind("NEWSPAPER", "as"),
+    "KIT": Kind("KIT", "om"),
+    "LIVRE": Kind("BOOK", "am"),
+    "MANUSCRIT": Kind("MANUSCRIPT", "tm"),
+    "MICROCOPIE": Kind("MICROFORM", "am"),
+    "MODELE-A-TROIS-DIMENSIONS": Kind("MODEL", "rm"),
+    "PARTITION": Kind("SCORE", "cm"),
+    "PERIODIQUE": Kind("PERIODICAL", "as"),
+    "PREPARATION-MICROSCOPIQUE": Kind("MICROSCOPE-SLIDE", "rm"),
+    "PROCES-VERBAL": Kind("PROCEEDINGS", "am"),
+    "PROJECTION-ANIMEE": Kind("FILM", "gm"),
+    "PROJECTION-FIXE": Kind("SLIDE", "gm"),
+    "RAPPORT-ANNUEL": Kind("ANNUAL-REPORT", "as"),
+    "THESE": Kind("THESIS", "am"),
+    "TIRE-A-PART": Kind("OFFPRINT", "aa"),
+    "TRANSPARENT": Kind("TRANSPARENCY", "gm"),
+}
+_BY_NAME = {name: french for french, kind in KINDS.items() for name in (french, kind.english)}
+
+_BY_RECORD_TYPE = {
+    "c": "PARTITION",
+    "d": "PARTITION",
+    "k": "DOCUMENT-GRAPHIQUE",
+    "m": "FICHIER",
+    "o": "KIT",
+    "p": "MANUSCRIT",
+}
+_BY_CONTENTS = {  # 008/24-27
+    "m": "THESE",
+    "d": "DICTIONNAIRE",
+    "e": "ENCYCLOPEDIE",
+    "i": "INDEX",
+    "o": "COMPTE-RENDU",
+    "2": "TIRE-A-PART",
+}
+_BY_VISUAL_TYPE = {"f": "PROJECTION-FIXE", "s": "PROJECTION-FIXE", "t": "TRANSPARENT"}  # 008/33
+
+
+def kind_named(name: str) -> str | None:
+    """The kind that has this French or English name, however it is hyphenated."""
+    return _BY_NAME.get(re.sub(r"[\s_-]+", "-", fold(name).strip()))
+
+
+def kind_of(record: Record) -> str:
+    """The kind that the worksheet stated, or else the one that the leader and 008 imply."""
+    fixed = ""
+    carriers = []
+    is_thesis = False
+    for field in record.fields:
+        if field.tag not in ("007", "008", "502", "887"):
+            continue
+        if field.tag == "008":
+            fixed = field.data
+        elif field.tag == "007":
+            carriers.append(field.data[:2])
+        elif field.tag == "502":
+            is_thesis = True
+        elif field.text("2") == WORKSHEET_SOURCE and field.text("a").startswith(KIND_ELEMENT):
+            stated = kind_named(field.text("a").removeprefix(KIND_ELEMENT))
+            if stated:
+                return stated
+    record_type = record.leader[6]
+    if record_type in "ef":
+        return "ATLAS" if fixed[25:26] == "e" or "ad" in carriers else "CARTE"
+    if record_type in "ij":
+        return "ENREGISTREMENT-MAGNETIQUE" if {"ss", "st", "sg"} & {*carriers} else "DISQUE"
+    if record_type == "g":
+        return _BY_VISUAL_TYPE.get(fixed[33:34], "PROJECTION-ANIMEE")
+    if record_type == "r":
+        return "PREPARATION-MICROSCOPIQUE" if fixed[33:34] == "p" else "MODELE-A-TROIS-DIMENSIONS"
+    if record_type in _BY_RECORD_TYPE:
+        return _BY_RECORD_TYPE[record_type]
+    return "THESE" if is_thesis else _kind_of_text(record.leader, fixed)
+
+
+def _kind_of_text(leader: str, fixed: str) -> str:
+    if leader[7] in "bs":
+        return "JOURNAL" if fixed[21:22] == "n" else "PERIODIQUE"
+    for contents in fixed[24:28]:
+        if contents in _BY_CONTENTS:
+            return _BY_CONTENTS[contents]
+    if leader[6] == "t":
+        return "MANUSCRIT"
+    if leader[7] == "a":
+        return "TIRE-A-PART"
+    if fixed[23:24] in ("a", "b", "c"):
+        return "MICROCOPIE"
+    return "PROCES-VERBAL" if fixed[29:30] == "1" else "LIVRE"

@@ -1,0 +1,109 @@
+"""Reading `badaduq.toml`. The bank reads its own table, and the host reads the others."""
+
+import os
+import re
+from typing import Any, NamedTuple, TypeVar
+
+from index.errors import SettingsError
+from index.records.institutions import CODE_RULE, institution_code
+
+FILE_NAME = "badaduq.toml"
+TEMPLATE = """\
+# The settings of this bank. A line that starts with # is a comment, or shows a default.
+
+[bank]
+# The institution of records that are imported without one.
+# institution = "LOCAL"
+
+# A field to take the call number from before 852, 099, 090, 092, 050, 082 and 086: its tag and
+# subfield codes, such as "949a". After a change, the bank is indexed again when next opened.
+# call_number = ""
+"""
+
+Value = TypeVar("Value", str, int, float, bool, list[str])
+_DESCRIPTIONS = {
+    str: "text in quotes",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list of texts in quotes",
+}
+
+
+class Table:
+    """One table of the file. It checks types, and remembers what was asked for."""
+
+    def __init__(self, path: str, name: str, values: dict[str, Any]) -> None:
+        self._path = path
+        self._name = name
+        self._values = values
+        self._known: list[str] = []
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
+    def keys(self) -> list[str]:
+        return list(self._values)
+
+    def error(self, key: str, problem: str) -> SettingsError:
+        return SettingsError(f"{self._path}: {self._name}{key} {problem}")
+
+    def get(self, key: str, default: Value) -> Value:
+        self._known.append(key)
+        value: Any = self._values.get(key, default)
+        if type(default) is float and type(value) is int:
+            value = float(value)
+        if type(value) is not type(default) or (
+            isinstance(value, list) and not all(isinstance(item, str) for item in value)
+        ):
+            raise self.error(key, f"must be {_DESCRIPTIONS[type(default)]}")
+        checked: Value = value
+        return checked
+
+    def table(self, key: str) -> "Table":
+        self._known.append(key)
+        values = self._values.get(key, {})
+        if not isinstance(values, dict):
+            raise self.error(key, f"must be a table, headed [{self._name}{key}]")
+        return Table(self._path, f"{self._name}{key}.", values)
+
+    def refuse_unknown_keys(self) -> None:
+        """Call this last, so that a mistyped key is never ignored."""
+        for key in self._values:
+            if key not in self._known:
+                raise self.error(key, f"is unknown; expected one of: {', '.join(self._known)}")
+
+
+def read_settings(folder: str) -> Table:
+    """The file's top table. A missing file means the defaults."""
+    import tomllib
+
+    path = os.path.join(folder, FILE_NAME)
+    try:
+        with open(path, encoding="utf-8-sig") as file:
+            return Table(path, "", tomllib.loads(file.read()))
+    except FileNotFoundError:
+        return Table(path, "", {})
+    except UnicodeDecodeError:
+        raise SettingsError(f"{path}: not UTF-8 text; save it as UTF-8") from None
+    except OSError as error:
+        raise SettingsError(f"{path}: {error.strerror}") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(f"{path}: {error}") from None
+
+
+class BankSettings(NamedTuple):
+    institution: str
+    call_number: str
+
+
+def bank_settings(folder: str) -> BankSettings:
+    table = read_settings(folder).table("bank")
+    institution = institution_code(table.get("institution", "LOCAL"))
+    if not institution:
+        raise table.error("institution", f"must be {CODE_RULE}")
+    call_number = table.get("call_number", "")
+    if call_number and not re.fullmatch(r"[0-9]{3}[a-z0-9]*", call_number):
+        raise table.error("call_number", 'must be a tag and subfield codes, such as "949a"')
+    table.refuse_unknown_keys()
+    return BankSettings(institution, call_number)

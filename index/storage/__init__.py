@@ -1,0 +1,1 @@
+"""LMDB: the master file, the retrieval file and the resident level."""

@@ -1,0 +1,111 @@
+"""What turns LMDB's many small reads into two: the resident level, and one read for a long value.
+
+All of it is optional. If the pages are not as expected it warns once, and LMDB manages alone.
+"""
+
+from __future__ import annotations
+
+import struct
+import threading
+import warnings
+from typing import TYPE_CHECKING, NamedTuple
+
+from index.storage import pages
+from index.storage.trees import LONG_TREES, TREES
+
+if TYPE_CHECKING:
+    import lmdb
+
+    from index.storage.pins import Pins
+
+_SURPRISES = (pages.UnknownPageError, struct.error, OSError)
+
+
+class Residence(NamedTuple):
+    locked_pages: int
+    unlocked_pages: int
+
+
+class Hints:
+    def __init__(self, path: str, page_size: int, map_size: int) -> None:
+        self._file = pages.PageFile(path, page_size)
+        self._map_size = map_size
+        self._working = True
+        self._pins: Pins | None = None
+        self._pinning = threading.Lock()
+        self._runs: tuple[int, dict[tuple[bytes, bytes], tuple[int, int] | None]] = (-1, {})
+
+    def close(self) -> None:
+        with self._pinning:
+            if self._pins:
+                self._pins.close()
+            self._working = False
+            self._file.close()
+
+    @property
+    def residence(self) -> Residence:
+        pins = self._pins
+        return Residence(len(pins.locked), len(pins.unlocked)) if pins else Residence(0, 0)
+
+    def request_value(
+        self, transaction: lmdb.Transaction[bytes], version: int | None, tree: bytes, key: bytes
+    ) -> None:
+        """Start reading a long value whole: the binding would fault it in page by page.
+
+        `version` is the transaction's id, or None for a writer, whose places are not lasting.
+        """
+        if not self._working:
+            return
+        known_version, runs = self._runs
+        if version is None:
+            runs = {}
+        elif version != known_version:
+            self._runs = (version, runs := {})
+        try:
+            if (tree, key) not in runs:
+                description = pages.tree(transaction.get(tree))
+                found = self._file.overflow_run(description, key) if description.depth else None
+                runs[tree, key] = found
+            if run := runs[tree, key]:
+                self._file.request(*run)
+        except _SURPRISES as error:
+            self._give_up(error)
+
+    def pin(self, transaction: lmdb.Transaction[bytes]) -> bool:
+        """Make this version's resident level the pinned one. False if it must be tried again."""
+        if not self._pinning.acquire(blocking=False):
+            return False
+        try:
+            return not self._working or self._pin(transaction)
+        except _SURPRISES as error:
+            self._give_up(error)
+            return True
+        finally:
+            self._pinning.release()
+
+    def touch(self) -> None:
+        with self._pinning:
+            if self._working and self._pins:
+                self._pins.touch()
+
+    def _pin(self, transaction: lmdb.Transaction[bytes]) -> bool:
+        from index.storage.pins import Pins  # ctypes is slow to import.
+
+        main = self._file.main_tree(transaction.id())
+        if main is None:
+            return False
+        pins = self._pins = self._pins or Pins(self._file, self._map_size)
+        wanted = {0, 1}  # The meta pages.
+        trees = [(pages.tree(transaction.get(name)), name in LONG_TREES) for name in TREES]
+        for tree, with_leaves in [(main, True), *trees]:
+            for level in self._file.levels(tree, with_leaves=with_leaves):
+                pins.fetch(level)
+                wanted.update(level)
+        pins.hold(wanted)
+        return True
+
+    def _give_up(self, error: Exception) -> None:
+        self._working = False
+        warnings.warn(
+            f"a look-up may take more than two disk accesses: {error}", RuntimeWarning, stacklevel=2
+        )

@@ -1,0 +1,87 @@
+"""The master file: from a serial to its dossier.
+
+The key is the serial, big-endian. The value is the number of a dictionary, then a zstd frame of
+UTF-8 text: dates of entry and change, institution, users' descriptors and record, parted by U+001D.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from index.records import marc
+from index.records.dossier import AddedDescriptor, Dossier
+from index.storage import compression
+from index.storage.meta import Meta
+from index.storage.trees import STUB, TreePair
+
+_PART = "\x1d"
+
+
+def entry(
+    packed_record: str,
+    institution: str,
+    added: Iterable[AddedDescriptor],
+    entered: int,
+    changed: int,
+) -> bytes:
+    """A dossier as the master file takes it."""
+    descriptors = "\n".join([f"{user} {' '.join(text.split())}" for text, user in added])
+    return _PART.join([f"{entered} {changed}", institution, descriptors, packed_record]).encode()
+
+
+def _dossier(serial: int, stored: bytes) -> Dossier:
+    dates, institution, descriptors, packed_record = stored.decode().split(_PART, 3)
+    entered, changed = dates.split()
+    lines = (line.partition(" ") for line in descriptors.splitlines())
+    added = tuple(AddedDescriptor(text, int(user)) for user, _, text in lines)
+    record = marc.unpack(packed_record)
+    return Dossier(serial, institution, record, added, int(entered), int(changed))
+
+
+class MasterFile:
+    def __init__(self, trees: TreePair, meta: Meta, codec: compression.Codec) -> None:
+        self._trees = trees
+        self._meta = meta
+        self._codec = codec
+        self._dictionary: int | None = None
+
+    def __len__(self) -> int:
+        return len(self._trees)
+
+    def __contains__(self, serial: int) -> bool:
+        return self._trees.head(serial.to_bytes(4)) is not None
+
+    def __iter__(self) -> Iterator[Dossier]:
+        for key, head in self._trees.heads_from(bytes(4)):
+            yield self._decoded(key, head)
+
+    def get(self, serial: int) -> Dossier | None:
+        key = serial.to_bytes(4)
+        head = self._trees.head(key)
+        return None if head is None else self._decoded(key, head)
+
+    def put(self, serial: int, new_entry: bytes, *, last: bool) -> None:
+        """`last` promises that no dossier has this serial or a higher one."""
+        number = self._dictionary = self._dictionary or self._meta.newest_dictionary
+        value = bytes([number]) + self._codec.compress(new_entry, number, self._meta.dictionary)
+        self._trees.put(serial.to_bytes(4), value, was_long=not last, last=last)
+
+    def delete(self, serial: int) -> None:
+        self._trees.delete(serial.to_bytes(4))
+
+    @property
+    def wants_samples(self) -> bool:
+        return self._meta.newest_dictionary == compression.NO_DICTIONARY
+
+    def learn_from(self, entries: list[bytes]) -> None:
+        """Compress later dossiers with a dictionary of what these have in common."""
+        if dictionary := compression.train(entries):
+            self._meta.add_dictionary(dictionary)
+            self._dictionary = None
+
+    def load_dictionaries(self) -> None:
+        for number in range(compression.NO_DICTIONARY, self._meta.newest_dictionary + 1):
+            self._codec.prepare(number, self._meta.dictionary)
+
+    def _decoded(self, key: bytes, head: bytes) -> Dossier:
+        value = self._trees.body(key) if head[0] == STUB else head
+        stored = self._codec.decompress(value[1:], value[0], self._meta.dictionary)
+        return _dossier(int.from_bytes(key), stored)

@@ -1,0 +1,146 @@
+"""The retrieval file: from a key to the serials filed under it.
+
+A value is a byte that tells its form, then plain 32-bit serials (short lists) or a portable
+roaring bitmap. The stub of a long list also holds its latest changes, so that adding one record
+does not rewrite the bitmaps of the commonest words: a 16-bit count of added serials, those
+serials, then the removed ones.
+"""
+
+from array import array
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping
+
+from pyroaring import BitMap
+
+from index.storage.trees import STUB, TreePair
+
+_PLAIN, _ROARING = 1, 2
+_MOST_PLAIN = 48
+_MOST_CHANGES_IN_A_STUB = 96
+_KEYS_IN_A_STEP = 256
+
+
+def _serials(packed: bytes | bytearray) -> "array[int]":
+    return array("I", packed)
+
+
+def _encoded(serials: BitMap) -> bytes:
+    if len(serials) <= _MOST_PLAIN:
+        return bytes([_PLAIN]) + serials.to_array().tobytes()
+    serials.run_optimize()
+    return bytes([_ROARING]) + serials.serialize()
+
+
+def _roaring(value: bytes) -> BitMap:
+    return BitMap.deserialize(memoryview(value)[1:])  # type: ignore[arg-type]
+
+
+def _changes(stub: bytes) -> tuple["array[int]", "array[int]"]:
+    serials = _serials(stub[3:])
+    added = int.from_bytes(stub[1:3], "little")
+    return serials[:added], serials[added:]
+
+
+class RetrievalFile:
+    __slots__ = ("_trees",)
+
+    def __init__(self, trees: TreePair) -> None:
+        self._trees = trees
+
+    def __len__(self) -> int:
+        return len(self._trees)
+
+    def get(self, key: str) -> BitMap:
+        encoded = key.encode()
+        head = self._trees.head(encoded)
+        return BitMap() if head is None else self._decoded(encoded, head)
+
+    def keys_from(self, first: str) -> Iterator[str]:
+        return (key.decode() for key, _ in self._trees.heads_from(first.encode()))
+
+    def union(
+        self, first: str, last: str, accepts: Callable[[str], object] | None = None
+    ) -> Generator[None, None, BitMap]:
+        """The serials under every key from `first` to the last one that starts with `last`.
+
+        It yields between steps, so that the caller may let others run, or give up.
+        """
+        end = last.encode() + b"\xff"
+        found = BitMap()
+        plain = bytearray()
+        for count, (key, head) in enumerate(self._trees.heads_from(first.encode()), 1):
+            if key > end:
+                break
+            if not count % _KEYS_IN_A_STEP:
+                found.update(_serials(plain))
+                plain.clear()
+                yield
+            if accepts and not accepts(key.decode()):
+                continue
+            if head[0] == _PLAIN:
+                plain += head[1:]
+            else:
+                serials = self._decoded(key, head)
+                # Adding the smaller set to the larger copies less.
+                if len(serials) > len(found):
+                    found, serials = serials, found
+                found |= serials
+                yield
+        if plain:
+            found.update(_serials(plain))
+        return found
+
+    def apply(
+        self, added: Mapping[str, "array[int]"], removed: Mapping[str, Collection[int]]
+    ) -> None:
+        """File serials under keys, and then take serials out from under keys."""
+        fresh = not len(self._trees)
+        nothing = array("I")
+        for key in sorted(added.keys() | removed.keys() if removed else added):
+            encoded = key.encode()
+            head = None if fresh else self._trees.head(encoded)
+            new, gone = added.get(key, nothing), removed.get(key, ())
+            if head is None and len(new) == 1 and not gone:  # Most keys of an import.
+                self._trees.put(encoded, bytes([_PLAIN]) + new.tobytes(), last=fresh)
+            elif not (head and head[0] == STUB and self._note_in_stub(encoded, head, new, gone)):
+                self._rewrite(encoded, head, new, gone, last=fresh)
+
+    def clear(self) -> None:
+        self._trees.clear()
+
+    def _decoded(self, key: bytes, head: bytes) -> BitMap:
+        if head[0] == _PLAIN:
+            return BitMap(_serials(head[1:]), optimize=False)
+        if head[0] == _ROARING:
+            return _roaring(head)
+        serials = _roaring(self._trees.body(key))
+        if len(head) > 1:
+            added, removed = _changes(head)
+            serials.update(added)
+            if removed:
+                serials -= BitMap(removed)
+        return serials
+
+    def _note_in_stub(
+        self, key: bytes, stub: bytes, new: Collection[int], gone: Collection[int]
+    ) -> bool:
+        added, removed = _changes(stub)
+        if len(added) + len(removed) + len(new) + len(gone) > _MOST_CHANGES_IN_A_STUB:
+            return False
+        added = array("I", {*added, *new}.difference(gone))
+        removed = array("I", {*removed}.difference(new).union(gone))
+        note = len(added).to_bytes(2, "little") + added.tobytes() + removed.tobytes()
+        self._trees.put_stub(key, note)
+        return True
+
+    def _rewrite(
+        self, key: bytes, head: bytes | None, new: "array[int]", gone: Collection[int], last: bool
+    ) -> None:
+        serials = BitMap() if head is None else self._decoded(key, head)
+        serials.update(new)
+        if gone:
+            serials -= BitMap(gone)
+        if serials:
+            was_long = head is not None and head[0] == STUB
+            self._trees.put(key, _encoded(serials), was_long=was_long, last=last)
+        elif head is not None:
+            self._trees.delete(key)

@@ -1,0 +1,245 @@
+"""An open `data.mdb`: snapshots for any number of readers, and one writer at a time."""
+
+from __future__ import annotations
+
+import fcntl
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Self
+
+import lmdb
+
+from index.errors import BankError
+from index.storage import trees
+from index.storage.compression import Codec
+from index.storage.hints import Hints
+from index.storage.master import MasterFile
+from index.storage.meta import FORMAT_VERSION, Meta
+from index.storage.pages import largest_node
+from index.storage.retrieval import RetrievalFile
+
+DATA_FILE = "data.mdb"
+# Address space, not disk. Resizing would kill open transactions, so there is one large size.
+_MAP_SIZE = 1 << 37
+_MOST_READERS = 4096
+
+
+class Snapshot:
+    """The bank at one moment. Never keep one while waiting for a user: the file would grow."""
+
+    __slots__ = ("_store", "_transaction", "version")
+
+    def __init__(
+        self, store: Store, transaction: lmdb.Transaction[bytes], version: int | None
+    ) -> None:
+        self._store = store
+        self._transaction = transaction
+        self.version = version  # Grows with each commit. None inside the writer.
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._transaction.abort()
+        del self._transaction  # The binding frees the reader's slot only with the object.
+        self._store._reader_left()
+
+    @property
+    def meta(self) -> Meta:
+        return Meta(self._transaction, self._store._trees[trees.META])
+
+    @property
+    def master(self) -> MasterFile:
+        return MasterFile(
+            self._pair(trees.MASTER, trees.MASTER_LONG), self.meta, self._store._codec
+        )
+
+    @property
+    def retrieval(self) -> RetrievalFile:
+        return RetrievalFile(self._pair(trees.RETRIEVAL, trees.RETRIEVAL_LONG))
+
+    def tree_statistics(self) -> dict[str, lmdb._StatDict]:
+        handles = self._store._trees
+        return {name.decode(): self._transaction.stat(tree) for name, tree in handles.items()}
+
+    def _pair(self, short: bytes, long: bytes) -> trees.TreePair:
+        store, transaction = self._store, self._transaction
+        request = partial(store.hints.request_value, transaction, self.version, long)
+        return trees.TreePair(
+            transaction, store._trees[short], store._trees[long], store._largest_node, request
+        )
+
+
+class Store:
+    """LMDB lets a process open a file only once: get a store from `index.opening`."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder = folder
+        self.path = os.path.join(folder, DATA_FILE)
+        self._codec = Codec()
+        self._readers = 0
+        self._readers_changed = threading.Condition(threading.Lock())
+        self._resident = False
+        self._pinned_version = -1
+        # Opening trees for writing waits for the write lock. So a store starts read-only, and
+        # can be searched during another process's import.
+        self._open(writable=False)
+        self.page_size = self._environment.stat()["psize"]
+        self._largest_node = largest_node(self.page_size)
+        self.hints = Hints(self.path, self.page_size, _MAP_SIZE)
+
+    def close(self) -> None:
+        self.hints.close()
+        self._environment.close()
+
+    def snapshot(self) -> Snapshot:
+        with self._readers_changed:
+            self._readers += 1
+        try:
+            transaction = self._environment.begin()
+        except lmdb.Error as error:
+            self._reader_left()
+            raise _bank_error(self.path, error) from None
+        version = transaction.id()
+        snapshot = Snapshot(self, transaction, version)
+        # A write, here or in another process, has moved branch pages.
+        if self._resident and version > self._pinned_version and self.hints.pin(transaction):
+            self._pinned_version = version
+            snapshot.master.load_dictionaries()
+        return snapshot
+
+    def keep_resident(self) -> None:
+        """Load the resident level, and follow it from now on.
+
+        A host calls this again from time to time, so that no user's query pays for it.
+        """
+        self._resident = True
+        with self.snapshot():
+            self.hints.touch()
+
+    @contextmanager
+    def writing(self, on_wait: Callable[[], None] | None = None) -> Iterator[Snapshot]:
+        """One transaction, committed if the block ends well. Only `index.update` uses it."""
+        with _write_lock(self.folder, on_wait):
+            try:
+                self._make_writable()
+                # A killed process leaves its reader behind, which would keep pages from reuse.
+                self._environment.reader_check()
+                with self._environment.begin(write=True) as transaction:
+                    yield Snapshot(self, transaction, None)
+            except BaseException as error:
+                self._codec = Codec()  # It may know a dictionary that was never committed.
+                if isinstance(error, lmdb.Error):
+                    raise _bank_error(self.path, error) from None
+                raise
+
+    def _reader_left(self) -> None:
+        with self._readers_changed:
+            self._readers -= 1
+            if not self._readers:
+                self._readers_changed.notify()
+
+    def _make_writable(self) -> None:
+        if self._writable:
+            return
+        with self._readers_changed:
+            self._readers_changed.wait_for(lambda: not self._readers)
+            self._environment.close()
+            try:
+                self._open(writable=True)
+            except BankError:
+                self._open(writable=False)
+                raise
+
+    def _open(self, *, writable: bool) -> None:
+        try:
+            environment = _environment(self.folder, writable=writable)
+        except lmdb.Error as error:
+            raise _bank_error(self.path, error) from None
+        try:
+            _check_format(self.path, environment)
+            self._trees = {name: environment.open_db(name, create=False) for name in trees.TREES}
+        except BaseException as error:
+            environment.close()
+            if isinstance(error, lmdb.Error):
+                raise _bank_error(self.path, error) from None
+            raise
+        self._environment = environment
+        self._writable: bool = writable
+
+
+def create_data_file(folder: str) -> None:
+    """Make an empty `data.mdb`, whole or not at all, unless another process just has."""
+    path = os.path.join(folder, DATA_FILE)
+    draft = path + ".new"
+    with _write_lock(folder, None):
+        if os.path.exists(path):
+            return
+        if os.path.exists(draft):
+            os.remove(draft)
+        try:
+            with (
+                lmdb.open(
+                    draft, subdir=False, lock=False, mode=0o666, max_dbs=8, lib_version=0
+                ) as environment,
+                environment.begin(write=True) as transaction,
+            ):
+                made = {name: environment.open_db(name, transaction) for name in trees.TREES}
+                Meta(transaction, made[trees.META]).format_version = FORMAT_VERSION
+        except lmdb.Error as error:
+            raise _bank_error(path, error) from None
+        os.rename(draft, path)
+
+
+def _environment(folder: str, *, writable: bool) -> lmdb.Environment:
+    return lmdb.open(
+        folder,
+        map_size=_MAP_SIZE,
+        readonly=not writable,
+        create=False,
+        mode=0o666,
+        readahead=False,  # Or each fault would read megabytes around it.
+        max_readers=_MOST_READERS,
+        max_dbs=32,
+    )
+
+
+def _check_format(path: str, environment: lmdb.Environment) -> None:
+    try:
+        tree = environment.open_db(trees.META, create=False)
+        with environment.begin() as transaction:
+            version = Meta(transaction, tree).format_version
+    except (lmdb.NotFoundError, lmdb.IncompatibleError, ValueError):
+        version = 0
+    if not version:
+        raise BankError(f"{path} is an LMDB file, but not a BADADUQ bank")
+    if version > FORMAT_VERSION:
+        raise BankError(
+            f"{path} has format {version}, and this version of BADADUQ reads formats up to "
+            f"{FORMAT_VERSION}: upgrade BADADUQ. The bank was not touched"
+        )
+
+
+def _bank_error(path: str, error: lmdb.Error) -> BankError:
+    if isinstance(error, lmdb.InvalidError):
+        return BankError(f"{path} is not a BADADUQ bank")
+    return BankError(f"{path}: {getattr(error, 'reason', None) or error}")
+
+
+@contextmanager
+def _write_lock(folder: str, on_wait: Callable[[], None] | None) -> Iterator[None]:
+    """LMDB's own lock can be neither tried nor interrupted, so writers take this one first."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            if on_wait:
+                on_wait()
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)

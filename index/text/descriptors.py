@@ -1,0 +1,123 @@
+"""Cutting text into descriptors. Records, queries and truncation all come through here.
+
+Raise `index.keys.RULES_VERSION` with any change, so that stored banks are indexed again.
+"""
+
+import re
+from functools import cache
+
+from index.text.folding import fold
+
+# A letter or digit of folded text. Written as a negation, which compiles far faster.
+LETTER = r"[^\x00-/:-@\[-\x7f]"
+_INITIAL = r"[A-Z\u0391-\u052f]"
+# In a query, a letter before `*` or `=` is a truncation or a key, not one more initial.
+_DOTTED = rf"{_INITIAL}(?:\.{_INITIAL})+(?!'?{LETTER}|\*| *=)"
+_PLAIN = rf"{LETTER}+(?:(?:'+|\.(?<=[0-9]\.)(?=[0-9])){LETTER}+)*"
+WORD = re.compile(rf"(?:{_DOTTED}|{_PLAIN})(?:-(?:{_DOTTED}|{_PLAIN}))*")
+
+_NAME_WORD = re.compile(rf"{LETTER}+(?:'+{LETTER}+)*")
+_ELISION = re.compile(r"\A(?:(?:[CDJLMNST]|(?:JUS|LORS|PUIS|QUOI)?QU)'+)+")
+
+# fmt: off
+SKIPPED_IN_QUERIES = frozenset({
+    "AU", "AUX", "DE", "DES", "DU", "EN", "LA", "LE", "LES", "UN", "UNE", "DANS", "PAR", "POUR",
+    "SUR", "AN", "FOR", "IN", "OF", "ON", "THE", "TO",
+})
+# fmt: on
+_SKIPPED_IN_TITLE_KEYS = SKIPPED_IN_QUERIES | {"A", "ET", "AND"}
+
+
+@cache
+def _unspaced_run() -> re.Pattern[str]:
+    """Scripts written without spaces: Thai, kana and Han. Slow to compile, so made on demand."""
+    return re.compile(
+        r"([\u0e01-\u0e5b\u3005-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]+)"
+    )
+
+
+def _without_apostrophes(part: str) -> str:
+    if "'" not in part:
+        return part
+    if part.endswith("'S"):
+        part = part[:-2].rstrip("'")
+    return _ELISION.sub("", part).replace("'", "")
+
+
+def word_parts(word: str) -> list[str]:
+    """What the hyphens of one `WORD` divide, each part without elision, possessive or dots."""
+    return [
+        # A dot in second place after a letter can only belong to dotted initials.
+        part.replace(".", "")
+        if part[1:2] == "." and not part[0].isdigit()
+        else _without_apostrophes(part)
+        for part in word.split("-")
+    ]
+
+
+def pieces(part: str, *, indexing: bool) -> list[str]:
+    """The descriptors of one part: itself, unless it is in a script written without spaces.
+
+    Such text is indexed by characters and by pairs, and asked for by pairs, so that a word is
+    found inside a longer run.
+    """
+    if part.isascii():
+        return [part]
+    found: list[str] = []
+    for place, run in enumerate(_unspaced_run().split(part)):
+        if place % 2 and len(run) > 1:
+            found += (run[start : start + 2] for start in range(len(run) - 1))
+            if indexing:
+                found += run
+        elif run:
+            found.append(run)
+    return found
+
+
+def is_unspaced(piece: str) -> bool:
+    return not piece.isascii() and _unspaced_run().match(piece) is not None
+
+
+def descriptors(text: str) -> list[str]:
+    """Every descriptor under which this text is found, perhaps with repeats."""
+    folded = fold(text)
+    words: list[str] = WORD.findall(folded)
+    if not "".join(words).isalnum():
+        words = [spelling for word in words for spelling in _spellings(word)]
+    if not folded.isascii():
+        words = [piece for word in words for piece in pieces(word, indexing=True)]
+    return words
+
+
+def _spellings(word: str) -> list[str]:
+    if word.isalnum():
+        return [word]
+    parts = word_parts(word)
+    return [*parts, "".join(parts)] if len(parts) > 1 else parts
+
+
+def plain_words(text: str) -> list[str]:
+    """The words of a text in order, as a person would list them."""
+    words: list[str] = WORD.findall(fold(text))
+    if "".join(words).isalnum():
+        return words
+    return [part for word in words for part in word_parts(word)]
+
+
+def name_words(text: str) -> list[str]:
+    """The words of a name. Initials stay apart, however they are punctuated."""
+    folded = fold(text)
+    if not folded.isascii():
+        folded = _unspaced_run().sub(lambda run: f" {' '.join(run[0])} ", folded)
+    words: list[str] = _NAME_WORD.findall(folded)
+    return [_without_apostrophes(word) for word in words] if "'" in folded else words
+
+
+def title_key(title: str) -> str:
+    """The 3,1,1,1 key, such as `VOC,C,I,R`. Empty when the title has no word."""
+    words = plain_words(title)
+    significant = [word for word in words if word not in _SKIPPED_IN_TITLE_KEYS] or words
+    if not significant:
+        return ""
+    first, second, third, fourth = [*significant[:4], "", "", ""][:4]
+    return f"{first[:3]},{second[:1]},{third[:1]},{fourth[:1]}"
