@@ -1,0 +1,29 @@
+"""The `badaduq` command. Each subcommand is a module here, imported only when it runs."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+
+from cyber.cli.arguments import parse_arguments
+from cyber.cli.common import NOTHING_DONE, tell
+from index.errors import BadaduqError
+
+
+def main() -> int:
+    arguments = parse_arguments(sys.argv[1:])
+    try:
+        status: int = import_module(f"cyber.cli.{arguments.module}").run(arguments)
+        sys.stdout.flush()
+        return status
+    except BadaduqError as error:
+        tell(f"badaduq: {error}")
+        return NOTHING_DONE
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:  # As in `badaduq search ... | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        tell(f"badaduq: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
+        return NOTHING_DONE

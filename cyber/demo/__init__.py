@@ -1,0 +1,29 @@
+"""The demo bank: the 19 dossiers printed in 1974, among records invented to give its counts."""
+
+from pathlib import Path
+
+import index
+from cyber.configuration import TEMPLATE
+from index.opening import create_bank, is_bank
+
+RECORDS = Path(__file__).with_name("bank.csv")
+NOTICE = (
+    "DEMONSTRATION: LA PLUPART DES NOTICES SONT FICTIVES.\n"
+    "DEMO: MOST RECORDS ARE INVENTED, TO GIVE THE COUNTS OF 1974."
+)
+_SETTINGS = TEMPLATE.replace('# notice = ""', f'notice = """\n{NOTICE}"""')
+
+
+def may_hold_demo(folder: str) -> bool:
+    """Invented records must never get into a real catalogue."""
+    if not is_bank(folder):
+        return True
+    with index.open_bank(folder) as bank:
+        return not len(bank) or bank.count("N=0038314 A=MCKINNEY") == 1
+
+
+def make_demo_bank(folder: str) -> None:
+    create_bank(folder, _SETTINGS)
+    with index.open_bank(folder) as bank:
+        if not len(bank):
+            bank.import_files(RECORDS)

@@ -1,0 +1,1 @@
+"""The session: lines in, lines out. It touches no socket."""

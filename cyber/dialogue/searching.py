@@ -1,0 +1,91 @@
+"""Queries, and `$X`, which confines them to one participant."""
+
+from difflib import get_close_matches
+from itertools import takewhile
+
+from cyber.dialogue.session import Search, Session
+from cyber.dialogue.table import Command, Refusal
+from cyber.paper.messages import READING, Message, fault_message, marked_line
+from index import keys
+from index.query import terms
+from index.query.evaluation import evaluate
+from index.query.faults import QueryError
+from index.query.parser import parse
+from index.query.tree import And
+from index.records.institutions import institution_code
+
+_MOST_LINES_KEPT = 40  # For a listing's banner page.
+
+KEPT = Message(
+    "LA QUESTION EN COURS EST CONSERVEE ({count})", "THE QUERY IN PROGRESS IS KEPT ({count})"
+)
+UNKNOWN_CODE = Message(
+    "PARTICIPANT INCONNU: {code}. LES PLUS PROCHES: {near}",
+    "UNKNOWN PARTICIPANT: {code}. THE NEAREST: {near}",
+)
+
+
+async def answer_query(session: Session, line: str) -> None:
+    before = session.search
+    try:
+        query = parse(line, has_current=before is not None)
+    except QueryError as error:
+        session.refused = True
+        session.terminal.show(marked_line(error, session.layout))
+        session.say(fault_message(error.fault))
+        session.say_state()
+        return
+
+    tree = query.tree
+    if session.institution:
+        tree = And([tree, terms.institution(session.institution)])
+    with session.site.store.snapshot() as snapshot:
+        found = await session.share_time(evaluate(tree, snapshot, before.found if before else None))
+
+    session.say_count(len(found))
+    if query.reinterpreted or not found:
+        session.say(READING, reading=query.reading)
+    if found:
+        lines = [*before.lines[-_MOST_LINES_KEPT:], line] if before else [line]
+        session.search = Search(found, lines)
+    elif before:
+        session.say(KEPT, count=len(before.found))
+    else:
+        session.say_state()
+
+
+def end_query(session: Session) -> None:
+    session.search = None
+    session.say_state()
+
+
+async def _confine(session: Session, argument: str) -> None:
+    code = None
+    if argument:
+        code = institution_code(argument) or argument
+        with session.site.store.snapshot() as snapshot:
+            filed = snapshot.retrieval.keys_from(keys.INSTITUTION)
+            codes = [key[1:] for key in takewhile(lambda key: key[0] == keys.INSTITUTION, filed)]
+        if not any(known == code or known.startswith(code + "-") for known in codes):
+            near = get_close_matches(code, codes, 5, 0.5) or get_close_matches(code, codes, 5, 0)
+            raise Refusal(UNKNOWN_CODE, code=code[:40], near=" ".join(near) or "-")
+    session.institution = code
+    end_query(session)
+
+
+COMMANDS = [
+    Command(
+        name=Message("$X", "$ONLY"),
+        run=_confine,
+        argument=Message("[CODE]", "[CODE]"),
+        summary=Message("CHERCHER CHEZ UN SEUL PARTICIPANT", "SEARCH ONE PARTICIPANT'S DOCUMENTS"),
+        details=Message(
+            "$X CEQUEAU LIMITE LES QUESTIONS AUX DOCUMENTS DE CE PARTICIPANT, JUSQU'A NOUVEL "
+            "ORDRE. UN CODE COUVRE SES BRANCHES: UQAM COUVRE UQAM-EG.\n"
+            "$X SEUL LEVE LA LIMITE. L'UN ET L'AUTRE TERMINENT LA QUESTION EN COURS.",
+            "$ONLY CEQUEAU CONFINES QUERIES TO THAT PARTICIPANT'S DOCUMENTS UNTIL FURTHER NOTICE. "
+            "A CODE COVERS ITS BRANCHES: UQAM COVERS UQAM-EG.\n"
+            "$ONLY ALONE LIFTS THE LIMIT. EITHER ENDS THE QUERY IN PROGRESS.",
+        ),
+    ),
+]

@@ -1,0 +1,105 @@
+"""One user's call: its state, and the ways to speak to the user."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Protocol
+
+from pyroaring import BitMap
+
+from cyber.dialogue.table import CommandTable
+from cyber.dialogue.terminal import Terminal
+from cyber.paper.layout import Layout
+from cyber.paper.messages import Message, count_of_documents
+from index.query.evaluation import Result, Steps
+from index.storage.store import Store
+
+READY = "S.V.P."
+USUAL_WIDTH = 72
+NARROWEST, WIDEST = 20, 250
+# How long one user may keep the others waiting, in seconds.
+TIME_SLICE = 0.001
+
+
+@dataclass(frozen=True)
+class Site:
+    """What every session of a host shares."""
+
+    store: Store
+    commands: CommandTable
+    name: str
+    notice: str
+    guest_allowed: bool
+
+
+@dataclass
+class Search:
+    """A query in progress."""
+
+    found: BitMap
+    lines: list[str]
+    printed: int = 0
+
+
+class Destination(Protocol):
+    """Where `=` sends a set, if not to the terminal."""
+
+    async def send(self, session: Session, search: Search) -> None: ...
+
+
+@dataclass
+class Session:
+    site: Site
+    terminal: Terminal
+    # A single command, as over `ssh host QUERY`, is not followed by S.V.P.
+    conversational: bool = True
+    english: bool = False
+    chosen_width: int | None = None
+    search: Search | None = None
+    institution: str | None = None
+    # How many descriptions `=` prints: None until the user says, and 0 for all.
+    batch: int | None = None
+    destination: Destination | None = None
+    print_jobs: list[int] = field(default_factory=list)
+    # The serial that the previous line asked about, and the one that this line does.
+    dossier_before: int | None = None
+    dossier_now: int | None = None
+    refused: bool = False
+
+    @property
+    def layout(self) -> Layout:
+        # Many terminals wrap by themselves on reaching their last column.
+        fits = max((self.terminal.columns or WIDEST) - 1, NARROWEST)
+        return Layout(self.chosen_width or min(USUAL_WIDTH, fits), self.terminal.upper_ascii)
+
+    def say(self, message: Message, **values: object) -> None:
+        self.say_text(message.text(self.english, **values))
+
+    def say_text(self, text: str) -> None:
+        self.terminal.show(self.layout.wrap(text, indent=2))
+
+    def say_count(self, count: int) -> None:
+        self.terminal.show([count_of_documents(count, self.english)])
+
+    def say_state(self) -> None:
+        """The count of the query in progress, or S.V.P. if there is none."""
+        if self.search:
+            self.say_count(len(self.search.found))
+        elif self.conversational:
+            self.terminal.show([READY])
+
+    async def share_time(self, steps: Steps[Result]) -> Result:
+        """Take the steps, pausing after each slice of time. BREAK gives up."""
+        with closing(steps):
+            deadline = perf_counter() + TIME_SLICE
+            try:
+                while True:
+                    next(steps)
+                    if perf_counter() > deadline:
+                        await self.terminal.breathe()
+                        deadline = perf_counter() + TIME_SLICE
+            except StopIteration as done:
+                result: Result = done.value
+                return result

@@ -1,0 +1,1 @@
+"""Telnet, ssh and the console: bytes in, bytes out."""

@@ -1,0 +1,76 @@
+"""Fitting text to a device. Everything shown or printed passes through here."""
+
+import unicodedata
+from typing import NamedTuple
+
+# Controls never reach a device as controls, and direction overrides cannot reorder a line.
+_HARMLESS: dict[int, str | None] = {
+    **dict.fromkeys([*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029], " "),
+    **dict.fromkeys([0x88, 0x89, 0x98, 0x9C, 0xAD, 0xFEFF, 0x200E, 0x200F]),
+    **dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)]),
+    **dict.fromkeys(range(0xD800, 0xE000), "\ufffd"),
+}
+
+
+def harmless(text: str) -> str:
+    if not text.isprintable():
+        text = text.translate(_HARMLESS)
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def upper_ascii(text: str) -> str:
+    """The text as a terminal of 1974 can show it."""
+    text = harmless(text)
+    if not text.isascii():
+        from anyascii import anyascii
+
+        text = anyascii(text)
+    return text.upper()
+
+
+def columns(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from wcwidth import wcswidth  # Slow to import.
+
+    return max(wcswidth(text), 0)
+
+
+class Layout(NamedTuple):
+    width: int
+    upper_ascii: bool = False
+
+    def shown(self, text: str) -> str:
+        return upper_ascii(text) if self.upper_ascii else harmless(text)
+
+    def wrap(self, text: str, label: str = "", indent: int | None = None) -> list[str]:
+        """The label and the text. Later lines hang under the text, unless `indent` says otherwise.
+
+        Lines break at spaces, never at hyphens, as in 1974.
+        """
+        text = self.shown(text).rstrip()
+        hang = " " * min(len(label) if indent is None else indent, self.width // 2)
+        if not text.isascii():
+            return self._wrap_wide(text, label, hang)
+        lines = []
+        rest, start = label + text, len(label)
+        while len(rest) > self.width:
+            cut = rest.rfind(" ", start + 1, self.width + 1)
+            if cut < 0:
+                cut = self.width
+            lines.append(rest[:cut].rstrip())
+            rest, start = hang + rest[cut:].lstrip(), len(hang)
+        return [*lines, rest.rstrip()]
+
+    def _wrap_wide(self, text: str, label: str, hang: str) -> list[str]:
+        from wcwidth import wrap
+
+        return wrap(
+            text,
+            self.width,
+            control_codes="ignore",
+            initial_indent=label,
+            subsequent_indent=hang,
+            break_on_hyphens=False,
+            line_break="ascii",
+        )

@@ -1,0 +1,67 @@
+"""A message in both languages, and the ones that both the terminal and the command line give."""
+
+from typing import NamedTuple
+
+from cyber.paper.layout import Layout, columns
+from index.query import faults
+from index.query.faults import Fault, QueryError
+
+
+class Message(NamedTuple):
+    """Upper-case ASCII, with `{names}` to fill in."""
+
+    french: str
+    english: str
+
+    def text(self, english: bool, /, **values: object) -> str:
+        return (self.english if english else self.french).format(**values)
+
+
+READING = Message("LU AINSI: {reading}", "READ AS: {reading}")
+
+_FAULTS_IN_FRENCH = {
+    Fault.TERM_EXPECTED: "UN DESCRIPTEUR ETAIT ATTENDU",
+    Fault.UNCLOSED_GROUP: "CETTE PARENTHESE N'EST PAS FERMEE: ) ETAIT ATTENDU",
+    Fault.UNOPENED_GROUP: "CETTE PARENTHESE NE FERME RIEN: UN OPERATEUR OU LA FIN ETAIT ATTENDU",
+    Fault.UNCLOSED_QUOTE: "CE GUILLEMET N'EST PAS FERME: \" ETAIT ATTENDU",
+    Fault.STRAY_STAR: "* N'ETAIT ATTENDU QU'A LA FIN D'UN MOT, COMME DANS POLLU*",
+    Fault.UNKNOWN_KEY: "UNE CLE ETAIT ATTENDUE: A= X= T= S= C= E= N= I= D= L= OU G=",
+    Fault.VALUE_EXPECTED: "UNE VALEUR ETAIT ATTENDUE APRES LA CLE",
+    Fault.NUMBER_EXPECTED: "UN NUMERO DE DOSSIER ETAIT ATTENDU, COMME 0038314",
+    Fault.CHECK_DIGIT: "ERREUR DE FRAPPE: LE CHIFFRE DE CONTROLE DU NUMERO EST FAUX",
+    Fault.YEARS_EXPECTED: "UNE ANNEE OU UNE PERIODE ETAIT ATTENDUE, COMME 1972 OU 1970-1974",
+    Fault.LANGUAGE_EXPECTED: "UNE LANGUE EN TROIS LETTRES ETAIT ATTENDUE, COMME FRA, ANG OU GER",
+    Fault.KIND_EXPECTED: "UN GENRE DE DOCUMENT ETAIT ATTENDU, COMME LIVRE, THESE OU CARTE",
+    Fault.TOO_LONG: f"QUESTION TROP LONGUE: {faults.LONGEST_QUERY} CARACTERES AU PLUS",
+    Fault.TOO_DEEP: f"TROP DE NIVEAUX: {faults.DEEPEST_NESTING} AU PLUS",
+    Fault.TOO_MANY_TERMS: f"TROP DE TERMES: {faults.MOST_TERMS} AU PLUS",
+}
+
+
+def fault_message(fault: Fault) -> Message:
+    return Message(_FAULTS_IN_FRENCH[fault], fault.value.upper())
+
+
+def count_of_documents(count: int, english: bool) -> str:
+    singular = count == 1 or (count == 0 and not english)
+    return f"{count} DOCUMENT{'' if singular else 'S'}"
+
+
+def marked_line(error: QueryError, layout: Layout) -> list[str]:
+    """The line, or as much of it as fits around the fault, and a mark under the fault."""
+    before = layout.shown(error.line[: error.position])
+    after = layout.shown(error.line[error.position :]).rstrip()
+    if max(columns(before + after), columns(before) + 1) > layout.width:
+        room = layout.width * 2 // 3
+        if columns(before) > room:
+            before = before[-room:]
+            while columns(before) > room - 3:
+                before = before[1:]
+            before = "..." + before
+        room = layout.width - columns(before)
+        if columns(after) > room:
+            after = after[:room]
+            while columns(after) > room - 3:
+                after = after[:-1]
+            after += "..."
+    return [before + after, " " * columns(before) + "^"]

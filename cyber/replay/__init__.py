@@ -1,0 +1,1 @@
+"""Playing transcripts against the dialogue, in this process or over a line."""

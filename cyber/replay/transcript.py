@@ -1,0 +1,75 @@
+"""Transcripts: what the paper of a printing terminal would show."""
+
+from dataclasses import dataclass, field
+from difflib import Differ
+from pathlib import Path
+
+from cyber.dialogue.session import READY
+from cyber.paper.layout import harmless
+from index.errors import FileError
+from index.formats.charsets import marked_encoding
+
+ANY_LINES = "..."
+
+
+@dataclass
+class Exchange:
+    """A typed line and the lines expected after it. What opens the call has no typed line."""
+
+    line_number: int
+    typed: str | None
+    expected: list[str] = field(default_factory=list)
+
+    def difference(self, answer: str) -> str | None:
+        actual = [line.rstrip() for line in answer.split("\n") if line.strip()]
+        if _matches(self.expected, actual):
+            return None
+        changes = (line for line in Differ().compare(self.expected, actual) if line[0] != "?")
+        heading = "at the start" if self.typed is None else f"after ? {self.typed}"
+        return "\n".join(map(harmless, [f"line {self.line_number}, {heading}", *changes]))
+
+
+@dataclass
+class Transcript:
+    exchanges: list[Exchange]
+
+    @property
+    def starts_logged_in(self) -> bool:
+        return self.exchanges[0].expected[-1] == READY
+
+
+def _matches(expected: list[str], actual: list[str]) -> bool:
+    consumed = {0}  # How many actual lines the expected ones so far can account for.
+    for line in expected:
+        if line == ANY_LINES and consumed:
+            consumed = set(range(min(consumed), len(actual) + 1))
+        else:
+            consumed = {count + 1 for count in consumed if actual[count : count + 1] == [line]}
+    return len(actual) in consumed
+
+
+def parse_transcript(text: str) -> Transcript:
+    exchanges = [Exchange(1, None)]
+    for number, raw in enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1):
+        line = raw.rstrip()
+        if line.startswith("?"):
+            exchanges.append(Exchange(number, line[1:].removeprefix(" ")))
+        elif line and not line.startswith("#"):
+            exchanges[-1].expected.append(line)
+    if not exchanges[0].expected:
+        if len(exchanges) == 1:
+            raise FileError("the transcript is empty")
+        exchanges[0].expected.append(READY)
+    return Transcript(exchanges)
+
+
+def read_transcript(path: str) -> Transcript:
+    try:
+        data = Path(path).read_bytes()
+        return parse_transcript(data.decode(marked_encoding(data) or "utf-8"))
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise FileError(f"{path}: not UTF-8 text; save it as UTF-8") from None
+    except FileError as error:
+        raise FileError(f"{path}: {error}") from None

@@ -1,0 +1,154 @@
+"""The spool's commands: one for each printer, and `$IMPRESSIONS`."""
+
+import logging
+import re
+import time
+from dataclasses import dataclass
+from functools import partial
+
+from cyber.dialogue.session import Search, Session
+from cyber.dialogue.table import Command, Refusal
+from cyber.paper.layout import upper_ascii
+from cyber.paper.messages import Message, count_of_documents
+from cyber.spool.jobs import Job, State
+from cyber.spool.listing import LIST_FOR, ROOM
+from cyber.spool.printers import Printer
+from cyber.spool.spooler import Spooler
+
+_log = logging.getLogger("badaduq")
+_LONGEST_ANSWER = 50
+_MOST_JOBS_SHOWN = 20
+
+YOUR_NAME = Message("VOTRE NOM S-V-P", "YOUR NAME PLEASE")
+YOUR_ROOM = Message("VOTRE LOCAL S-V-P", "YOUR ROOM PLEASE")
+NO_NAME = Message(
+    "SANS NOM, L'IMPRIMANTE N'EST PAS CHOISIE", "WITHOUT A NAME, THE PRINTER IS NOT CHOSEN"
+)
+CANNOT_SPOOL = Message(
+    "LA LISTE N'A PAS PU ETRE ENREGISTREE; AVERTISSEZ L'OPERATEUR",
+    "THE LIST COULD NOT BE SAVED; TELL THE OPERATOR",
+)
+NO_JOBS = Message("AUCUNE IMPRESSION", "NO PRINT JOBS")
+HOW_TO_CANCEL = Message(
+    "POUR ANNULER: $IMPRESSIONS ANNULER {number}", "TO CANCEL: $JOBS CANCEL {number}"
+)
+NOT_YOURS = Message("VOUS N'AVEZ PAS D'IMPRESSION {number}", "YOU HAVE NO PRINT JOB {number}")
+TOO_LATE = Message(
+    "L'IMPRESSION {number} N'EST PLUS EN ATTENTE", "JOB {number} IS NO LONGER WAITING"
+)
+CANCELLED = Message("IMPRESSION {number} ANNULEE", "JOB {number} CANCELLED")
+_STATES = {
+    State.WAITING: Message("EN ATTENTE", "WAITING"),
+    State.PRINTED: Message("IMPRIMEE", "PRINTED"),
+    State.CANCELLED: Message("ANNULEE", "CANCELLED"),
+}
+_DOWN = Message("EN ATTENTE (IMPRIMANTE EN PANNE)", "WAITING (PRINTER DOWN)")
+
+
+@dataclass(frozen=True)
+class _ChosenPrinter:
+    spooler: Spooler
+    printer: str
+    name: str
+    room: str
+
+    async def send(self, session: Session, search: Search) -> None:
+        scope = [f"$X {session.institution}"] if session.institution else []
+        job = Job(
+            printer=self.printer,
+            name=self.name,
+            room=self.room,
+            query=[*scope, *(line.upper() for line in search.lines)],
+            english=session.english,
+            asked=int(time.time()),
+            count=len(search.found),
+        )
+        try:
+            job = await self.spooler.submit(job, search.found)
+        except OSError as error:
+            _log.error("a print job cannot be saved: %s", error)
+            raise Refusal(CANNOT_SPOOL) from None
+        session.print_jobs.append(job.number)
+
+
+async def _answer(session: Session, question: Message) -> str:
+    session.say(question)
+    return " ".join(upper_ascii(await session.terminal.ask()).split())[:_LONGEST_ANSWER]
+
+
+async def _choose(spooler: Spooler, printer: Printer, session: Session, _: str) -> None:
+    for line in printer.introduction:
+        session.say_text(upper_ascii(line))
+    name = await _answer(session, YOUR_NAME)
+    if not name:
+        raise Refusal(NO_NAME)
+    room = await _answer(session, YOUR_ROOM)
+    session.say(LIST_FOR, name=name)
+    session.say(ROOM, room=room)
+    session.destination = _ChosenPrinter(spooler, printer.name, name, room)
+
+
+async def _jobs(spooler: Spooler, session: Session, argument: str) -> None:
+    if argument:
+        _cancel(spooler, session, argument)
+    else:
+        _show_jobs(spooler, session)
+    session.say_state()
+
+
+def _show_jobs(spooler: Spooler, session: Session) -> None:
+    jobs = [
+        found for n in session.print_jobs[-_MOST_JOBS_SHOWN:] if (found := spooler.spool.find(n))
+    ]
+    for job, state in jobs:
+        down = state is State.WAITING and job.printer in spooler.down
+        status = (_DOWN if down else _STATES[state]).text(session.english)
+        asked = time.strftime("%Y-%m-%d %H:%M", time.localtime(job.asked))
+        documents = count_of_documents(job.count, session.english)
+        session.say_text(f"{job.number} {job.printer} {asked} {documents} {status}")
+    if waiting := [job.number for job, state in jobs if state is State.WAITING]:
+        session.say(HOW_TO_CANCEL, number=waiting[-1])
+    if not jobs:
+        session.say(NO_JOBS)
+
+
+def _cancel(spooler: Spooler, session: Session, argument: str) -> None:
+    asked = re.fullmatch("(?:ANNULER|CANCEL) *([0-9]{1,9})", argument)
+    if not asked:
+        raise Refusal(HOW_TO_CANCEL, number="N")
+    number = int(asked[1])
+    found = spooler.spool.find(number) if number in session.print_jobs else None
+    if not found:
+        raise Refusal(NOT_YOURS, number=number)
+    if not spooler.cancel(found[0]):
+        raise Refusal(TOO_LATE, number=number)
+    session.say(CANCELLED, number=number)
+
+
+def printer_command(spooler: Spooler, printer: Printer) -> Command:
+    return Command(
+        name=Message(f"${printer.name}", f"${printer.name}"),
+        run=partial(_choose, spooler, printer),
+        summary=Message("IMPRIMER SUR L'IMPRIMANTE RAPIDE", "PRINT ON THE FAST PRINTER"),
+        details=Message(
+            "L'IMPRIMANTE DEMANDE VOTRE NOM ET VOTRE LOCAL. ENSUITE = LUI ENVOIE TOUS LES "
+            "DOCUMENTS DE LA QUESTION, QUEL QUE SOIT $L, JUSQU'A CE QUE VOUS TAPIEZ $TERMINAL.",
+            "THE PRINTER ASKS FOR YOUR NAME AND ROOM. THEN = SENDS IT ALL THE DOCUMENTS OF THE "
+            "QUERY, WHATEVER $LIMIT SAYS, UNTIL YOU TYPE $TERMINAL.",
+        ),
+    )
+
+
+def jobs_command(spooler: Spooler) -> Command:
+    return Command(
+        name=Message("$IMPRESSIONS", "$JOBS"),
+        run=partial(_jobs, spooler),
+        argument=Message("", ""),
+        summary=Message("VOIR OU ANNULER VOS IMPRESSIONS", "SEE OR CANCEL YOUR PRINT JOBS"),
+        details=Message(
+            "DONNE VOS IMPRESSIONS ET LEUR ETAT. UN INVITE NE VOIT QUE CELLES DE CET APPEL.\n"
+            "$IMPRESSIONS ANNULER 12 ANNULE L'IMPRESSION 12 SI ELLE ATTEND ENCORE.",
+            "LISTS YOUR PRINT JOBS AND THEIR STATE. A GUEST SEES ONLY THOSE OF THIS CALL.\n"
+            "$JOBS CANCEL 12 CANCELS JOB 12 IF IT IS STILL WAITING.",
+        ),
+    )

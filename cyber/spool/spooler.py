@@ -1,0 +1,185 @@
+"""Working through the spool: composing each job's listing, then getting it to its printer."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Iterable, Iterator
+from contextlib import asynccontextmanager, suppress
+from time import perf_counter
+
+from pyroaring import BitMap
+
+from cyber.dialogue.session import TIME_SLICE
+from cyber.paper.layout import Layout, harmless
+from cyber.spool import listing
+from cyber.spool.jobs import Job, Spool, State, sync_and_rename
+from cyber.spool.printers import Printer, PrinterDown
+from index.storage.store import Store
+
+_log = logging.getLogger("badaduq")
+
+_COMPOSED_AT_ONCE = 200  # Documents. A shorter list does not queue behind a long one.
+_LOOK_AGAIN_SECONDS = 5  # For jobs that another process left.
+_FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 1, 30
+_GRACE_SECONDS = 3
+
+
+class Spooler:
+    def __init__(self, store: Store, printers: Iterable[Printer], site_name: str) -> None:
+        self.spool = Spool(store.folder)
+        self.printers = {printer.name: printer for printer in printers}
+        self.down: set[str] = set()
+        self._store = store
+        self._site_name = site_name
+        self._submitted: dict[int, Job] = {}  # By this process, and still waiting.
+        self._failed: set[int] = set()
+        self._to_compose = asyncio.Event()
+        self._to_deliver = {name: asyncio.Event() for name in self.printers}
+        self._deliveries: dict[int, asyncio.Task[None]] = {}
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        with suppress(OSError):  # A read-only bank can still be searched.
+            for name in self.printers:
+                self.spool.prepare(name)
+        loops = [self._compose_waiting(), *map(self._deliver_waiting, self.printers.values())]
+        tasks = [asyncio.create_task(loop) for loop in loops]
+        try:
+            yield
+        finally:
+            # A delivery that is cut off starts over next time, so give it a moment.
+            if self._deliveries:
+                await asyncio.wait(self._deliveries.values(), timeout=_GRACE_SECONDS)
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+
+    async def submit(self, job: Job, serials: BitMap) -> Job:
+        job = await asyncio.to_thread(self.spool.submit, job, serials)
+        self._submitted[job.number] = job
+        if job.count <= _COMPOSED_AT_ONCE:
+            await self._compose(job)
+        self._to_compose.set()
+        return job
+
+    def cancel(self, job: Job) -> bool:
+        if not self.spool.close(job, State.CANCELLED):
+            return False
+        if delivery := self._deliveries.get(job.number):
+            delivery.cancel()
+        return True
+
+    async def finish(self) -> list[Job]:
+        """Wait for this process's jobs, and return those that must be left in the spool."""
+        while True:
+            left = [job for job in self._submitted.values() if self.spool.is_waiting(job)]
+            if all(
+                job.number in self._failed
+                or (job.printer in self.down and self.spool.listing(job).exists())
+                for job in left
+            ):
+                return left
+            await asyncio.sleep(0.02)
+
+    def _waiting(self) -> Iterator[Job]:
+        numbers = self.spool.waiting()
+        for number in numbers:
+            found = self.spool.find(number)
+            if found and found[0].printer in self.printers:
+                yield found[0]
+
+    async def _compose_waiting(self) -> None:
+        while True:
+            self._to_compose.clear()
+            for job in self._waiting():
+                await self._compose(job)
+                await asyncio.sleep(0)
+            self._submitted = {n: j for n, j in self._submitted.items() if self.spool.is_waiting(j)}
+            await _until(self._to_compose)
+
+    async def _compose(self, job: Job) -> None:
+        final = self.spool.listing(job)
+        with self.spool.claim(job) as ours:
+            if not ours:
+                return
+            try:
+                if not final.exists():
+                    await self._write_listing(job)
+            except Exception as error:
+                if job.number not in self._failed and self.spool.is_waiting(job):
+                    _log.error("print job %d cannot be listed, and is kept: %s", job.number, error)
+                    self._failed.add(job.number)
+                return
+            self._failed.discard(job.number)
+            if self.printers[job.printer].is_the_spool:
+                self.spool.close(job, State.PRINTED)
+        self._to_deliver[job.printer].set()
+
+    async def _write_listing(self, job: Job) -> None:
+        layout = Layout(listing.COLUMNS, self.printers[job.printer].upper_ascii)
+        serials = reversed(self.spool.serials(job).to_array())
+        draft, final = self.spool.draft(job), self.spool.listing(job)
+        # A long list rests as long as it works, which leaves users the processor.
+        rest = TIME_SLICE if job.count > _COMPOSED_AT_ONCE else 0
+        try:
+            with draft.open("w", encoding="utf-8") as file:
+                deadline = perf_counter() + TIME_SLICE
+                for part in listing.pages(job, serials, self._store, self._site_name, layout):
+                    file.write(part)
+                    if perf_counter() > deadline:
+                        await asyncio.sleep(rest)
+                        if not self.spool.is_waiting(job):
+                            return
+                        deadline = perf_counter() + TIME_SLICE
+            self.spool.prepare(job.printer)
+            await asyncio.to_thread(sync_and_rename, draft, final)
+            if not self.spool.is_waiting(job):
+                final.unlink(missing_ok=True)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    async def _deliver_waiting(self, printer: Printer) -> None:
+        wake = self._to_deliver[printer.name]
+        retry = _FIRST_RETRY_SECONDS
+        while not printer.is_the_spool:
+            wake.clear()
+            try:
+                for job in self._waiting():
+                    if job.printer == printer.name and self.spool.listing(job).exists():
+                        await self._deliver(printer, job)
+            except PrinterDown as error:
+                if printer.name not in self.down:
+                    cause = harmless(str(error))
+                    _log.warning("printer %s is down, and keeps its jobs: %s", printer.name, cause)
+                self.down.add(printer.name)
+                await asyncio.sleep(retry)
+                retry = min(2 * retry, _LONGEST_RETRY_SECONDS)
+            else:
+                self.down.discard(printer.name)
+                retry = _FIRST_RETRY_SECONDS
+                await _until(wake)
+
+    async def _deliver(self, printer: Printer, job: Job) -> None:
+        async def deliver() -> None:
+            await printer.deliver(self.spool.listing(job))
+            self.spool.close(job, State.PRINTED)
+            self.down.discard(printer.name)
+
+        with self.spool.claim(job) as ours:
+            if not ours:
+                return
+            # A task of its own, so that cancelling the job stops only this.
+            delivery = self._deliveries[job.number] = asyncio.create_task(deliver())
+            try:
+                await asyncio.wait([delivery])
+            finally:
+                del self._deliveries[job.number]
+                delivery.cancel()
+                await asyncio.wait([delivery])
+            if not delivery.cancelled():
+                delivery.result()
+
+
+async def _until(event: asyncio.Event) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_LOOK_AGAIN_SECONDS):
+            await event.wait()

@@ -1,0 +1,1 @@
+"""Terminals: turning bytes into typed lines, and lines into bytes."""
