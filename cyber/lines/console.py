@@ -3,7 +3,6 @@
 import asyncio
 import os
 import select
-import shutil
 import signal
 import termios
 from collections.abc import Iterator
@@ -74,7 +73,7 @@ class _Console:
 
     def measure(self) -> None:
         if os.isatty(_OUTPUT):
-            self.teletype.resize(shutil.get_terminal_size((0, 0)).columns)
+            self.teletype.resize(os.get_terminal_size(_OUTPUT).columns)
 
 
 async def run_console(site: Site) -> None:

@@ -16,7 +16,9 @@ from index.records.marc import Record, make_fields, standard_leader
 _RECORD_END, _FIELD_END = b"\x1d", b"\x1e"
 _LEADER_SIZE, _ENTRY_SIZE = 24, 12
 _BETWEEN_RECORDS = b"\r\n\t \0\x1a\xef\xbb\xbf"
-_START = re.compile(rb"[0-9]{5}[ -~]{5}[2 ]{2}[0-9]{5}[ -~]{7}(?:[0-9A-Za-z]{3}[0-9]{9})+\x1e")
+_START = re.compile(
+    rb"[0-9]{5}[a-z ][a-z][ -~]{3}[2 ]{2}[0-9]{5}[ -~]{7}(?:[0-9A-Za-z]{3}[0-9]{9}){1,9999}+\x1e"
+)
 _TAG = re.compile(r"([0-9A-Za-z ]{3})[0-9 ]{9}")
 _OFFSET = re.compile(r".{7}(.{5})")
 
@@ -67,7 +69,9 @@ def decode(raw: bytes, encoding: str | None = None) -> Incoming:
     if not terminator or len(head) < _LEADER_SIZE:
         raise RecordError("no leader and directory: this is not a MARC record, or it is cut short")
     described = head.decode("ascii", "replace")
-    leader, directory = described[:_LEADER_SIZE], described[_LEADER_SIZE:]
+    # Some exporters drop one of the leader's blanks.
+    size = _LEADER_SIZE - (len(head) % _ENTRY_SIZE == _ENTRY_SIZE - 1)
+    leader, directory = described[:size], described[size:]
     tags: list[str] = _TAG.findall(directory)
     if len(tags) * _ENTRY_SIZE != len(directory):
         raise RecordError("the directory is damaged")

@@ -2,7 +2,7 @@
 
 import re
 
-from index.records.marc import Record, in_any_script
+from index.records.marc import Record, in_any_script, stands_for
 from index.text.folding import fold
 
 # Which subfields of which fields a bare word searches.
@@ -43,16 +43,17 @@ _PAGES = r"(?i)([0-9]{1,6})\]?(?:, \[[0-9]+\])? ?(?:unnumbered )?(?:pages?|pp?|s
 
 
 def authors(record: Record) -> list[str]:
-    """Each person or body once, in a form that `A=` accepts."""
-    names = (_trimmed(field.text("abcq")) for field in in_any_script(record, NAME_FIELDS))
+    """Each name once. A person's dates are left out, as `A=` does not read them."""
+    names = (
+        _trimmed(field.text("abcq" if stands_for(field).endswith("00") else "abcdnq"))
+        for field in in_any_script(record, NAME_FIELDS)
+    )
     return [name for name in dict.fromkeys(names) if name]
 
 
 def _trimmed(name: str) -> str:
     """Without the punctuation that led to a subfield left out. An initial keeps its dot."""
     name = name.rstrip(" ,;:")
-    if name.count("(") > name.count(")"):
-        name += ")"
     return re.sub(r"(?<=\w\w\w)\.$|(?<=\))\.$", "", name)
 
 

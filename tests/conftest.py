@@ -1,0 +1,53 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from cyber.demo import make_demo_bank
+from tests.making import Library, real_data
+from tests.running import badaduq, serving
+
+# Seeded, so that a failure in CI can be had again.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_data_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    monkeypatch.delenv("BADADUQ_BANK", raising=False)
+
+
+@pytest.fixture
+def library(tmp_path):
+    made = Library(tmp_path)
+    yield made
+    made.bank.close()
+
+
+@pytest.fixture
+def demo_bank(tmp_path):
+    make_demo_bank(str(tmp_path / "demo"))
+    return tmp_path / "demo"
+
+
+@pytest.fixture
+def host(demo_bank):
+    with serving(demo_bank) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def gpo_files():
+    return [real_data(f"bank/gpo-{part}.mrc.gz") for part in (1, 2, 3, 4)]
+
+
+@pytest.fixture(scope="session")
+def gpo_bank(tmp_path_factory, gpo_files):
+    folder = tmp_path_factory.mktemp("gpo")
+    done = badaduq("import", "--bank", folder, *gpo_files)
+    assert (done.returncode, done.stdout) == (
+        0,
+        "70727 added, 0 replaced, 0 unchanged, 0 rejected\n",
+    )
+    return folder

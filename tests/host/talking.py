@@ -1,0 +1,40 @@
+"""Holding a dialogue in this process, through the real line discipline."""
+
+import asyncio
+from itertools import pairwise
+
+from cyber.configuration import read_configuration
+from cyber.host import services
+from cyber.replay.callers import call_directly
+
+
+def talk(bank, *lines, logged_in=True):
+    """The answer to each line, as a list of lines. A callable among them runs in its turn."""
+
+    async def hear(caller):
+        heard = b""
+        while not heard.endswith(b"\n? ") and (data := await asyncio.wait_for(caller.read(), 20)):
+            heard += data
+        return heard.decode().removesuffix("? ").split("\r\n")[:-1]
+
+    async def converse():
+        async with (
+            services(str(bank), read_configuration(str(bank))) as running,
+            call_directly(running.site, logged_in) as caller,
+        ):
+            opening = await hear(caller)
+            answers = [] if logged_in else [opening]
+            for line in lines:
+                if callable(line):
+                    await asyncio.to_thread(line)
+                else:
+                    caller.write(line.encode() + b"\r")
+                    answers.append((await hear(caller))[1:])
+            return answers
+
+    return asyncio.run(converse())
+
+
+def numbers(lines):
+    """The dossier numbers of the descriptions among these lines."""
+    return [line[:7] for rule, line in pairwise(lines) if rule == "-" * 24]

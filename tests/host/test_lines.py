@@ -1,0 +1,245 @@
+"""The host as a real process, called by real clients."""
+
+import asyncio
+import socket
+import struct
+import subprocess
+import time
+
+import pexpect
+import pytest
+
+import cyber
+from cyber.replay.transcript import read_transcript
+from tests.host.talking import numbers
+from tests.making import SESSION_OF_1974, titled
+from tests.running import (
+    ANY_PORT,
+    BADADUQ,
+    SSH_OPTIONS,
+    Call,
+    badaduq,
+    installed,
+    serving,
+    wait_until,
+)
+
+IAC = b"\xff"
+
+
+def spawn(program, *arguments, columns=80):
+    return pexpect.spawn(
+        installed(program),
+        [*map(str, arguments)],
+        encoding="utf-8",
+        timeout=20,
+        dimensions=(24, columns),
+    )
+
+
+def hear(client):
+    client.expect_exact("\n? ")
+    return client.before.replace("\r", "")
+
+
+def logged_in(name, host, **options):
+    """A client on a pty, at its first S.V.P."""
+    if name == "telnet":
+        client = spawn("telnet", "127.0.0.1", host.telnet, **options)
+        assert hear(client).endswith("NUMERO D'USAGER")
+        client.send("0\r")
+    elif name == "ssh":
+        client = spawn("ssh", *SSH_OPTIONS, "-p", host.ssh, "0@127.0.0.1", **options)
+    else:
+        client = spawn(BADADUQ, "console", "--bank", host.bank, **options)
+    assert hear(client).endswith("S.V.P.")
+    client.delaybeforesend = None
+    return client
+
+
+def answer(client, line):
+    client.send(line + "\r")
+    echo, _, rest = hear(client).partition("\n")
+    assert echo == line
+    return rest
+
+
+def spooled(bank):
+    (listing,) = (bank / "spool" / "ISS").iterdir()
+    return numbers(listing.read_text().split("\n"))
+
+
+CLIENTS = ["telnet", "ssh", "console"]
+
+
+@pytest.mark.parametrize("name", CLIENTS)
+def test_the_session_of_1974_through_a_pty(host, name):
+    for path in SESSION_OF_1974:
+        with logged_in(name, host) as client:
+            for exchange in read_transcript(path).exchanges[1:]:
+                assert answer(client, exchange.typed).splitlines() == exchange.expected
+            client.send("BYE\r")
+            client.expect("AU REVOIR")
+            client.expect(pexpect.EOF)
+    assert len(spooled(host.bank)) == 20
+
+
+@pytest.mark.parametrize("line", ["telnet", "ssh"])
+def test_replay_over_a_line(host, line):
+    done = badaduq("replay", f"--{line}", f"127.0.0.1:{getattr(host, line)}", *SESSION_OF_1974)
+    assert (done.returncode, done.stdout.count(": ok"), done.stderr) == (0, 2, "")
+    assert spooled(host.bank)[:2] == ["0038314", "0038302"]
+
+
+@pytest.mark.parametrize("name", CLIENTS)
+def test_accents_narrow_windows_and_ctrl_d(host, name):
+    with logged_in(name, host, columns=40) as client:
+        assert answer(client, "théâtre") == "1 DOCUMENT"
+        assert answer(client, "$LARGEUR").startswith("LARGEUR: 39 COLONNES")
+        client.setwinsize(24, 60)
+        wait_until(lambda: answer(client, "$LARGEUR").startswith("LARGEUR: 59 COLONNES"))
+        client.sendeof()
+        client.expect(pexpect.EOF)
+
+
+@pytest.fixture
+def long_list_host(library):
+    library.load(titled(*(f"eau {n} " + "long " * 100 for n in range(12_000))))
+    with serving(library.folder) as running:
+        yield running
+
+
+@pytest.mark.parametrize("name", CLIENTS)
+def test_ctrl_c_stops_a_listing_and_keeps_the_query(long_list_host, name):
+    with logged_in(name, long_list_host) as client:
+        answer(client, "EAU")
+        answer(client, "$L")
+        client.send("=\r")
+        client.expect("TITRE")
+        client.send("\x03")
+        assert hear(client).count("TITRE") < 6_000
+        assert answer(client, "+ RIEN") == "12000 DOCUMENTS"
+
+
+def test_telnet_break_stops_a_listing(long_list_host):
+    with Call(long_list_host.telnet) as call:
+        call.ask("EAU")
+        call.ask("$L")
+        call.socket.sendall(b"=\r\n")
+        call.socket.recv(1)
+        assert call.send(IAC + b"\xf3").endswith(b"INTERROMPU\r\n12000 DOCUMENTS\r\n? ")
+
+
+def test_a_caller_that_vanishes_in_mid_listing_leaves_nothing_behind(long_list_host):
+    before = long_list_host.descriptors()
+    for _ in range(5):
+        with Call(long_list_host.telnet) as call:
+            call.socket.sendall(b"EAU\r\n$L\r\n=\r\n")
+            call.socket.recv(1)
+            call.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    wait_until(lambda: long_list_host.descriptors() == before)
+
+
+def ssh(host, user, *command, typed=""):
+    return subprocess.run(
+        [
+            installed("ssh"),
+            *SSH_OPTIONS,
+            "-o",
+            "BatchMode=yes",
+            "-p",
+            str(host.ssh),
+            f"{user}@127.0.0.1",
+            *command,
+        ],
+        input=typed,
+        capture_output=True,
+        text=True,
+        timeout=20,
+    )
+
+
+def test_an_ssh_command_prints_the_count_and_exits(host):
+    done = ssh(host, "0", "POLLU*.MERCU*.'POLLUTION")
+    assert (done.returncode, done.stdout, done.stderr) == (0, "3 DOCUMENTS\n", "")
+    assert numbers(ssh(host, "0", "A=HILL\n=").stdout.split("\n")) == ["0023084"]
+    assert ssh(host, "0", "(EAU").returncode == 2
+
+
+def test_over_ssh_a_name_is_asked_its_number_and_an_unknown_number_is_refused(host):
+    said = ssh(host, "marie", typed="0\nA=HILL").stdout
+    assert "NUMERO D'USAGER\n? 0\nS.V.P.\n? A=HILL\n1 DOCUMENT\n" in said
+    assert ssh(host, "1234", "EAU").returncode == 255
+
+
+def test_a_site_without_guests_answers_no_ssh_command(demo_bank):
+    (demo_bank / "badaduq.toml").write_text("[host]\nguest = false\n")
+    with serving(demo_bank) as host:
+        assert ssh(host, "0", "EAU").returncode == 255
+        assert ssh(host, "marie", "EAU").stdout == "CE SITE NE RECOIT PAS D'INVITES\n"
+
+
+def test_the_host_key_is_private_and_lasts(demo_bank):
+    with serving(demo_bank):
+        key = (demo_bank / "ssh_host_key").read_bytes()
+    with serving(demo_bank):
+        assert (demo_bank / "ssh_host_key").read_bytes() == key
+    assert (demo_bank / "ssh_host_key").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_client_that_ignores_telnet_gets_its_prompt_soon(host):
+    waits = []
+    for _ in range(3):
+        start = time.monotonic()
+        with Call(host.telnet, user=None) as call:
+            assert call.read().endswith(b"NUMERO D'USAGER\r\n? ")
+        waits.append(time.monotonic() - start)
+    assert min(waits) < 0.5
+
+
+def test_a_clients_own_negotiation_is_no_part_of_its_first_line(host):
+    putty = b"\xff\xfb\x1f\xff\xfb\x20\xff\xfb\x18\xff\xfb\x27\xff\xfd\x01\xff\xfb\x03\xff\xfd\x03"
+    with Call(host.telnet, user=None) as call:
+        call.socket.sendall(putty + b"\xff\xfa\x1f\x00\x50\x00\x18\xff\xf0")
+        call.read()
+        assert call.send(b"0\r\n") == b"0\r\nS.V.P.\r\n? "
+
+
+def test_keep_alives_and_strange_bytes_do_not_end_the_query(host):
+    with Call(host.telnet) as call:
+        call.ask("A=MAILLET")
+        for noise in (
+            b"\0" + IAC + b"\xf1RIEN",
+            "мир".encode(),
+            b"\xe9t\xe9",
+            b"a\xc3\x28\xff\xff",
+        ):
+            assert b"5" in call.send(noise + b"\r\n")
+        call.send(b"\x03" + b"SAGOUINE\r\n")
+        assert call.ask("=")[1] == "0520040 UQAM-EG PS8575A45"
+
+
+def test_piped_input_gets_all_its_answers(host):
+    with Call(host.telnet, user=None) as call:
+        call.socket.sendall(b"0\n" + b"A=HILL\n\n" * 1000)
+        call.socket.shutdown(socket.SHUT_WR)
+        assert call.read(until=b"never").count(b"1 DOCUMENT\r\n") == 1000
+
+
+def test_a_record_imported_by_another_process_is_found_at_once(host, tmp_path):
+    (tmp_path / "new.csv").write_text("TITRE\nNouveaute\n")
+    with Call(host.telnet) as call:
+        assert call.ask("NOUVEAUTE")[0] == "0 DOCUMENT"
+        badaduq("import", "--bank", host.bank, tmp_path / "new.csv")
+        assert call.ask("NOUVEAUTE") == ["1 DOCUMENT"]
+
+
+def test_a_script_can_start_a_host(demo_bank):
+    async def serve():
+        async with cyber.start_host(demo_bank, telnet=ANY_PORT) as ports:
+            assert ports.ssh is None
+            return await asyncio.to_thread(
+                cyber.play_transcript, SESSION_OF_1974[1], telnet=f"127.0.0.1:{ports.telnet}"
+            )
+
+    assert asyncio.run(serve()) == []

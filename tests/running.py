@@ -1,0 +1,111 @@
+"""Running the real command, and hosts on loopback."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+BADADUQ = str(Path(sys.executable).with_name("badaduq"))
+ANY_PORT = "127.0.0.1:0"
+SSH_OPTIONS = [
+    *("-F", os.devnull),
+    *("-o", "StrictHostKeyChecking=no"),
+    *("-o", f"UserKnownHostsFile={os.devnull}"),
+    *("-o", "LogLevel=ERROR"),
+]
+
+
+def installed(program):
+    if not (path := shutil.which(program)):
+        assert not os.environ.get("CI"), f".ci/run must install {program}"
+        pytest.skip(f"{program} is not installed")
+    return path
+
+
+def badaduq(*arguments, typed=None, **options):
+    command = [BADADUQ, *map(str, arguments)]
+    stdin = {"stdin": subprocess.DEVNULL} if typed is None else {"input": typed}
+    done = subprocess.run(command, capture_output=True, text=True, timeout=170, **stdin, **options)
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def wait_until(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return result
+
+
+class Host:
+    def __init__(self, bank, *flags):
+        self.bank = Path(bank)
+        command = [BADADUQ, "serve", "--bank", str(bank), "--telnet", ANY_PORT, "--ssh", ANY_PORT]
+        self.process = subprocess.Popen(
+            [*command, *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
+        said = ""
+        while "ssh -p" not in said:
+            line = self.process.stdout.readline()
+            assert line, self.process.stderr.read()
+            said += line
+        self.telnet = int(re.search(r"telnet \S+ (\d+)", said)[1])
+        self.ssh = int(re.search(r"ssh -p (\d+)", said)[1])
+
+    def stop(self):
+        self.process.terminate()
+        try:
+            _, self.log = self.process.communicate(timeout=20)
+        finally:
+            self.process.kill()
+
+    def descriptors(self):
+        return len(os.listdir(f"/proc/{self.process.pid}/fd"))
+
+
+@contextmanager
+def serving(bank, *flags):
+    host = Host(bank, *flags)
+    try:
+        yield host
+    finally:
+        host.stop()
+    assert "Traceback" not in host.log, host.log
+    assert "Warning" not in host.log, host.log
+
+
+class Call:
+    """A bare socket that speaks no telnet."""
+
+    def __init__(self, port, user=b"0"):
+        self.socket = socket.create_connection(("127.0.0.1", port), timeout=20)
+        if user:
+            self.read()
+            self.send(user + b"\r\n")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.socket.close()
+
+    def read(self, until=b"\n? "):
+        heard = b""
+        while not heard.endswith(until) and (data := self.socket.recv(1 << 16)):
+            heard += data
+        return heard
+
+    def send(self, data):
+        self.socket.sendall(data)
+        return self.read()
+
+    def ask(self, line):
+        return self.send(line.encode() + b"\r\n").decode().removesuffix("? ").splitlines()
