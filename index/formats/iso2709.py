@@ -82,16 +82,29 @@ def decode(raw: bytes, encoding: str | None = None) -> Incoming:
     ):
         raise RecordError("the record is cut short")
     body = body.removesuffix(_FIELD_END)
+    repairs = []
     if (present := body.count(_FIELD_END) + 1) != len(tags):
-        raise RecordError(f"the directory lists {len(tags)} fields, but the record has {present}")
+        body = _with_last_field_joined(body, present, directory)
+        repairs.append(f"terminators inside a field were dropped: {tags[-1]}")
 
     fields, warnings = decode_record(body, leader[9] == "a", encoding)
+    warnings += repairs
     offsets: list[str] = _OFFSET.findall(directory)
     if offsets != sorted(offsets):
         fields = _in_directory_order(fields, body, offsets)
     return Incoming(
         Record(standard_leader(leader), make_fields(zip(tags, fields, strict=True))), warnings
     )
+
+
+def _with_last_field_joined(body: bytes, present: int, directory: str) -> bytes:
+    """Some exporters write several local fields under the directory's last entry."""
+    listed = len(directory) // _ENTRY_SIZE
+    if 0 < listed < present:
+        *others, last = body.split(_FIELD_END, listed - 1)
+        if directory[-9:-5] == f"{len(last) + 1:04d}":
+            return _FIELD_END.join([*others, re.sub(rb"\x1e(?:..(?=\x1f))?", b"", last)])
+    raise RecordError(f"the directory lists {listed} fields, but the record has {present}")
 
 
 def _in_directory_order(fields: list[str], body: bytes, offsets: list[str]) -> list[str]:

@@ -154,6 +154,16 @@ def _cleaned(cell: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def _from_windows(cell: str) -> str:
+    def decoded(text: str) -> str:
+        return text.encode(errors="surrogateescape").decode("cp1252", "replace")
+
+    # A cell that is mostly valid UTF-8 is UTF-8 with a stray byte.
+    if 2 * len(_UNDECODED.findall(cell)) < sum(not character.isascii() for character in cell):
+        return _UNDECODED.sub(lambda stray: decoded(stray[0]), cell)
+    return decoded(cell)
+
+
 def decode(row: list[str], columns: list[str]) -> Incoming:
     if any(row[len(columns) :]):
         raise RecordError(
@@ -162,7 +172,7 @@ def decode(row: list[str], columns: list[str]) -> Incoming:
     warnings = []
     if any(_UNDECODED.search(cell) for cell in row):
         warnings.append("not UTF-8, so read as Windows-1252; --encoding names another")
-        row = [cell.encode(errors="surrogateescape").decode("cp1252", "replace") for cell in row]
+        row = [_from_windows(cell) for cell in row]
     cells: dict[str, str] = {}
     for place, (column, cell) in enumerate(zip(columns, row, strict=False), 1):
         if cell:

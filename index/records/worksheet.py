@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from index.errors import NumberError, RecordError
-from index.records.elements import language_code
+from index.records import elements
 from index.records.institutions import CODE_RULE, institution_code
 from index.records.kinds import KIND_ELEMENT, KINDS, WORKSHEET_SOURCE, kind_named
 from index.records.marc import Field, Record, data_field
@@ -64,6 +64,10 @@ def read_worksheet(cells: Mapping[str, str]) -> Worksheet:
     fields += (data_field("887", "  ", [("a", note), ("2", WORKSHEET_SOURCE)]) for note in notes)
     leader = f"00000n{KINDS[kind or 'LIVRE'].leader} a22000007  4500"
     record = Record(leader, tuple(sorted(fields, key=lambda field: field.tag)))
+    if "DATE" in cells and not elements.year(record):
+        warnings.append(f"no year in DATE: {cells['DATE']!r}; kept, but D= will not find it")
+    if "PAGES" in cells and elements.pages(record) is None:
+        warnings.append(f"no number of pages in PAGES: {cells['PAGES']!r}; kept, but not shown")
     return Worksheet(record, _serial(cells), _institution(cells), warnings)
 
 
@@ -92,7 +96,7 @@ def _languages(text: str) -> list[str] | None:
     for word in re.findall(r"\w+", fold(text)):
         if word in _LANGUAGES:
             codes += _LANGUAGES[word]
-        elif code := language_code(word):
+        elif code := elements.language_code(word):
             codes.append(code.lower())
         else:
             return None
@@ -100,7 +104,7 @@ def _languages(text: str) -> list[str] | None:
 
 
 def _fixed_field(date: str, languages: list[str]) -> Field:
-    year = re.search(r"(?<![0-9])[0-9]{4}(?![0-9])", date)
+    year = re.search(r"(?<![0-9])[0-9]{4}(?![0-9])", fold(date))
     dates = f"s{year[0]}    " if year else "nuuuuuuuu"
     return Field("008", f"{'':6}{dates}xx {'|' * 17}{languages[0] if languages else '|||'} d")
 
@@ -134,4 +138,5 @@ def _described(cells: Mapping[str, str]) -> Iterator[Field]:
     if imprint:
         yield data_field("260", "  ", imprint)
     if extent := cells.get("PAGES"):
-        yield data_field("300", "  ", [("a", f"{extent} p." if extent.isdigit() else extent)])
+        count = re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", fold(extent))  # Spreadsheets write 12.0.
+        yield data_field("300", "  ", [("a", f"{count[1]} p." if count else extent)])

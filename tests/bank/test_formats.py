@@ -316,3 +316,23 @@ def test_bad_rows_are_named_and_the_others_load(library):
 def test_a_missing_file_is_named(library, tmp_path):
     with pytest.raises(index.BadaduqError, match=r"absent\.mrc: No such file"):
         library.bank.import_files(tmp_path / "absent.mrc")
+
+
+def test_terminators_inside_the_last_field_are_dropped(library):
+    library.load(raw_iso2709((b"245", b"00\x1faTitle"), (b"999", b"  \x1faone\x1e  \x1fbtwo")))
+    assert library.only().record.get("999")[0].subfields == [("a", "one"), ("b", "two")]
+    assert library.problems[0].cause == "terminators inside a field were dropped: 999"
+
+
+def test_a_stray_byte_spoils_no_other_letter(library):
+    library.load("TITRE\nÉté à Gaspé ".encode() + b"\x96 1972")
+    assert library.title() == "Été à Gaspé – 1972"
+
+
+def test_numbers_as_spreadsheets_write_them(library):
+    library.load('TITRE,PAGES,DATE\nOne,12.0,1958.0\nTwo,n/a,"1,958"\n')
+    assert library.only("D=1958").record.get("300")[0].text("a") == "12 p."
+    assert [cause.partition(":")[0] for _, cause in causes(library)] == [
+        "no year in DATE",
+        "no number of pages in PAGES",
+    ]
