@@ -4,13 +4,13 @@ A key is one character that names an index, then the term.
 """
 
 import re
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
 
 from index.records import elements, identifiers
 from index.records.dossier import AddedDescriptor
 from index.records.kinds import kind_of
-from index.records.marc import Field, Record, pack, stands_for
+from index.records.marc import Field, Record, pack, stands_for, values_reader
 from index.text.descriptors import descriptors, name_words, title_key
 from index.text.folding import fold
 
@@ -36,17 +36,13 @@ KIND = "G"
 _LONGEST_KEY = 500  # Bytes. LMDB takes 511.
 _ALWAYS_FITS = _LONGEST_KEY // 4  # Characters.
 
-_IDENTIFIER_FIELDS = frozenset({"010", "020", "022", "035"})
-_TEXT_FIELDS = frozenset(
-    {
-        *elements.TITLE_FIELDS,
-        *elements.NAME_FIELDS,
-        *elements.SUBJECT_FIELDS,
-        *elements.PUBLISHER_FIELDS,
-        "880",
-    }
-)
-_CALL_NUMBER_GAP = re.compile(r"(?<=[0-9])([\x00-/:-@\[-\x7f]+)(?=[0-9])|[\x00-/:-@\[-\x7f]+")
+# Whatever is filed under a title word or a subject word is filed under the bare word too.
+IMPLYING_A_WORD = (TITLE_WORD, SUBJECT_WORD)
+
+_MOST_FIELDS_REMEMBERED = 10_000  # Of each tag.
+_GAP = r"[\x00-/:-@\[-\x7f]"
+_GAP_BETWEEN_NUMBERS = re.compile(rf"(?<=[0-9])({_GAP}+)(?=[0-9])")
+_PUNCTUATION = bytes(byte for byte in range(128) if not chr(byte).isalnum())
 
 
 def fitted(key: str) -> str:
@@ -63,9 +59,10 @@ def heading(words: Iterable[str]) -> str:
 
 def call_number_term(text: str) -> str:
     """Spacing and punctuation vary, so they count only where they part two numbers."""
-    return _CALL_NUMBER_GAP.sub(
-        lambda gap: "" if not gap[1] else "." if gap[1] == "." else " ", fold(text)
-    )
+    parts = _GAP_BETWEEN_NUMBERS.split(fold(text))
+    parts[1::2] = ["\x81" if gap == "." else "\x80" for gap in parts[1::2]]  # Never in folded text.
+    term = "".join(parts).encode().translate(None, _PUNCTUATION).decode()
+    return term.replace("\x81", ".").replace("\x80", " ")
 
 
 def identifier_key(identifier: identifiers.Identifier) -> str:
@@ -82,52 +79,95 @@ def identity_key(record: Record) -> str:
     return DIGEST + blake2b(pack(record).encode(), digest_size=8).hexdigest()
 
 
-def dossier_keys(
-    record: Record, institution: str, added: Iterable[AddedDescriptor], call_number_field: str
-) -> set[str]:
-    keys = {EVERYTHING, INSTITUTION + institution, KIND + kind_of(record), identity_key(record)}
-    for field in record.fields:
-        if field.tag in _TEXT_FIELDS:
-            keys.update(_text_keys(field))
-        elif field.tag in _IDENTIFIER_FIELDS:
-            keys.update(map(identifier_key, identifiers.in_field(field)))
-    keys.update(added_keys(added))
-    keys.update([LANGUAGE + code for code in elements.languages(record)])
+def record_keys(record: Record, institution: str, call_number_field: str) -> str:
+    """One key a line, with the record's identity first, perhaps with repeats.
+
+    It is one string, and leaves out the words that other keys imply, for the sake of imports.
+    """
+    lines = [identity_key(record), EVERYTHING, INSTITUTION + institution, KIND + kind_of(record)]
+    for code in elements.languages(record):
+        lines.append(LANGUAGE + code)
     for index, term in (
         (YEAR, elements.year(record)),
         (TITLE_KEY, title_key(elements.title_proper(record))),
         (CALL_NUMBER, call_number_term(elements.call_number(record, call_number_field))),
     ):
         if term:
-            keys.add(index + term)
-    return set(map(fitted, keys)) if max(map(len, keys)) > _ALWAYS_FITS else keys
+            lines.append(fitted(index + term))
+    for tag, data in zip(record.tags, record.contents, strict=True):
+        if tag in _FIELDS and (found := _FIELDS[tag](data)):
+            lines.append(found)
+    return "\n".join(lines)
 
 
-def added_keys(added: Iterable[AddedDescriptor]) -> list[str]:
-    return [fitted(key) for text, _ in added for key in _word_keys(text, WORD + SUBJECT_WORD)]
+def has_a_word(listed: str) -> bool:
+    return f"\n{TITLE_WORD}" in listed or f"\n{WORD}" in listed or f"\n{SUBJECT_WORD}" in listed
 
 
-def _word_keys(text: str, indexes: str) -> list[str]:
+def all_keys(listed: str, added: Iterable[AddedDescriptor]) -> set[str]:
+    """What `record_keys` listed, users' descriptors, and the words that these imply."""
+    keys = {*listed.split("\n")}
+    for text, _ in added:
+        keys.update(_word_keys(SUBJECT_WORD, text).splitlines())
+    return keys | {WORD + key[1:] for key in keys if key.startswith(IMPLYING_A_WORD)}
+
+
+def _word_keys(index: str, text: str) -> str:
     words = descriptors(text)
-    return [index + word for index in indexes for word in words]
+    may_be_long = len(text) > _ALWAYS_FITS or not text.isascii()  # Folding can lengthen text.
+    if may_be_long and max(map(len, words), default=0) >= _ALWAYS_FITS:
+        words = [fitted(index + word)[1:] for word in words]
+    return index + f"\n{index}".join(words) if words else ""
 
 
-def _heading_keys(text: str, index: str) -> list[str]:
-    words = name_words(text)
-    return [index + heading(words)] if words else []
+def _words(index: str, codes: str) -> Callable[[str], str]:
+    return lambda data: _word_keys(index, " ".join(values_reader(codes)(data)))
 
 
-@lru_cache(maxsize=20_000)  # A catalogue repeats its subjects, names and series.
-def _text_keys(field: Field) -> list[str]:
-    tag = stands_for(field)
-    if codes := elements.TITLE_FIELDS.get(tag):
-        return _word_keys(field.text(codes), WORD + TITLE_WORD)
-    if codes := elements.NAME_FIELDS.get(tag):
-        name = field.text(codes)
-        return _word_keys(name, WORD) + _heading_keys(name, AUTHOR)
-    if codes := elements.PUBLISHER_FIELDS.get(tag):
-        return _word_keys(field.text(codes), PUBLISHER_WORD)
-    keys = _word_keys(field.text(elements.SUBJECT_FIELDS.get(tag, "")), WORD + SUBJECT_WORD)
-    if codes := elements.SUBJECT_NAME_FIELDS.get(tag):
-        keys += _heading_keys(field.text(codes), NAME_AS_SUBJECT)
-    return keys
+def _words_and_name(
+    index: str, codes: str, name_index: str, name_codes: str
+) -> Callable[[str], str]:
+    def read(data: str) -> str:
+        found = _word_keys(index, " ".join(values_reader(codes)(data)))
+        name = name_words(" ".join(values_reader(name_codes)(data)))
+        return f"{found}\n{fitted(name_index + heading(name))}" if name else found
+
+    return read
+
+
+def _identifiers(tag: str, data: str) -> str:
+    return "\n".join([fitted(identifier_key(found)) for found in identifiers.in_field(tag, data)])
+
+
+def _other_script(data: str) -> str:
+    read = _TEXT_FIELDS.get(stands_for(Field("880", data)))
+    return read(data) if read else ""
+
+
+def _text_fields() -> dict[str, Callable[[str], str]]:
+    readers: dict[str, Callable[[str], str]] = {}
+    for fields, index in (
+        (elements.TITLE_FIELDS, TITLE_WORD),
+        (elements.SUBJECT_FIELDS, SUBJECT_WORD),
+        (elements.PUBLISHER_FIELDS, PUBLISHER_WORD),
+    ):
+        readers |= {tag: _words(index, codes) for tag, codes in fields.items()}
+    for tag, codes in elements.NAME_FIELDS.items():
+        readers[tag] = _words_and_name(WORD, codes, AUTHOR, codes)
+    for tag, codes in elements.SUBJECT_NAME_FIELDS.items():
+        all_codes = elements.SUBJECT_FIELDS[tag]
+        readers[tag] = _words_and_name(SUBJECT_WORD, all_codes, NAME_AS_SUBJECT, codes)
+    # A catalogue repeats its subjects, names and series, but hardly its titles.
+    remembering = lru_cache(_MOST_FIELDS_REMEMBERED)
+    return {
+        tag: read if tag in ("245", "246") else remembering(read) for tag, read in readers.items()
+    }
+
+
+# For each tag, a function from the field's data to its keys, one a line.
+_TEXT_FIELDS = _text_fields()
+_FIELDS: dict[str, Callable[[str], str]] = {
+    **_TEXT_FIELDS,
+    **{tag: partial(_identifiers, tag) for tag in identifiers.FIELDS},
+    "880": _other_script,
+}

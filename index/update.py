@@ -22,7 +22,7 @@ from index.storage.store import Snapshot, Store
 
 # Postings wait in memory, since filing many under a key costs little more than filing one.
 _MOST_WAITING_KEYS = 1_200_000
-_MOST_WAITING_POSTINGS = 30_000_000
+_MOST_WAITING_POSTINGS = 20_000_000
 
 
 class Prepared(NamedTuple):
@@ -30,17 +30,21 @@ class Prepared(NamedTuple):
 
     packed: str
     institution: str
-    keys: str  # One a line.
+    keys: str  # As `record_keys` lists them.
+
+    @property
+    def identity(self) -> str:
+        return self.keys[: self.keys.index("\n")]
 
 
 def prepare(record: Record, institution: str, rules: Rules) -> Prepared:
-    found = keys.dossier_keys(record, institution, (), rules.call_number_field)
-    if not any(key[0] == keys.WORD for key in found):
+    listed = keys.record_keys(record, institution, rules.call_number_field)
+    if not keys.has_a_word(listed):
         raise RecordError("no title, author or subject")
     packed = marc.pack(record)
-    if packed.count("\x1e") != len(record.fields):
+    if packed.count("\x1e") != len(record.tags) + 1:
         raise RecordError("a field terminator (1E) inside a field")
-    return Prepared(packed, institution, "\n".join(found))
+    return Prepared(packed, institution, listed)
 
 
 class Update:
@@ -61,6 +65,8 @@ class Update:
         return self._master.get(serial)
 
     def filed_under(self, key: str) -> BitMap:
+        if key[0] == keys.WORD:
+            self._flush()  # Implied words are filed only then.
         serials = self._retrieval.get(key)
         if key in self._added:
             serials.update(self._added[key])
@@ -94,7 +100,7 @@ class Update:
         entry = master.entry(prepared.packed, prepared.institution, added, old.entered, self._now)
         self._master.put(old.serial, entry, last=False)
         before = self._keys(old)
-        after = {*prepared.keys.split("\n"), *keys.added_keys(added)}
+        after = keys.all_keys(prepared.keys, added)
         self._unfile(old.serial, before - after)
         for key in after - before:
             if key in self._removed:
@@ -127,9 +133,8 @@ class Update:
         return master.entry(prepared.packed, prepared.institution, (), self._now, self._now)
 
     def _keys(self, dossier: Dossier) -> set[str]:
-        return keys.dossier_keys(
-            dossier.record, dossier.institution, dossier.added, self.rules.call_number_field
-        )
+        listed = keys.record_keys(dossier.record, dossier.institution, self.rules.call_number_field)
+        return keys.all_keys(listed, dossier.added)
 
     def _file(self, serial: int, under: Collection[str]) -> None:
         added = self._added
@@ -151,6 +156,8 @@ class Update:
             self._flush()
 
     def _flush(self) -> None:
+        for key in [key for key in self._added if key[0] in keys.IMPLYING_A_WORD]:
+            self._added[keys.WORD + key[1:]] += self._added[key]
         self._retrieval.apply(self._added, self._removed)
         self._added.clear()
         self._removed.clear()

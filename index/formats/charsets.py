@@ -12,7 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ENCODED_TWICE = re.compile("[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+_ENCODED_TWICE = re.compile(rb"\xc3(?:[\x82-\x9f]|[\xa0-\xaf]\xc2.)\xc2")
 # In MARC-8 an accent precedes a letter. These places for one suggest another encoding.
 _MISPLACED_ACCENT = re.compile(rb"[\xe0-\xfe](?:[\x1e\x1f ,.;:]|[\xe0-\xfe]{3})")
 _UPPER_HALF = bytes(range(128, 256))
@@ -53,7 +53,7 @@ def decode_record(
         return text.split("\x1e"), [f"damaged UTF-8: {damaged} characters became U+FFFD"]
     warnings = [] if says_utf8 else ["the leader says MARC-8, but the text is UTF-8"]
     fields = text.split("\x1e")
-    if _ENCODED_TWICE.search(text):
+    if _ENCODED_TWICE.search(body):
         repaired = [_decoded_again(field) for field in fields]
         if repaired != fields:
             return repaired, [*warnings, "UTF-8 encoded twice was repaired"]

@@ -5,13 +5,14 @@ or wrapped beyond 99,999. pymarc's reader trusts the lengths, and is too slow fo
 """
 
 import re
+import struct
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 from index.errors import RecordError
 from index.formats.charsets import decode_record
 from index.formats.incoming import LARGEST_PIECE, TOO_LARGE, Incoming, Piece, Reading
-from index.records.marc import Record, make_fields, standard_leader
+from index.records.marc import Record, standard_leader
 
 _RECORD_END, _FIELD_END = b"\x1d", b"\x1e"
 _LEADER_SIZE, _ENTRY_SIZE = 24, 12
@@ -19,8 +20,7 @@ _BETWEEN_RECORDS = b"\r\n\t \0\x1a\xef\xbb\xbf"
 _START = re.compile(
     rb"[0-9]{5}[a-z ][a-z][ -~]{3}[2 ]{2}[0-9]{5}[ -~]{7}(?:[0-9A-Za-z]{3}[0-9]{9}){1,9999}+\x1e"
 )
-_TAG = re.compile(r"([0-9A-Za-z ]{3})[0-9 ]{9}")
-_OFFSET = re.compile(r".{7}(.{5})")
+_DIRECTORY = re.compile(rb"(?:[0-9A-Za-z ]{3}[0-9 ]{9})*")
 
 
 def recognises(head: bytes) -> bool:
@@ -68,16 +68,16 @@ def decode(raw: bytes, encoding: str | None = None) -> Incoming:
     head, terminator, body = raw.partition(_FIELD_END)
     if not terminator or len(head) < _LEADER_SIZE:
         raise RecordError("no leader and directory: this is not a MARC record, or it is cut short")
-    described = head.decode("ascii", "replace")
     # Some exporters drop one of the leader's blanks.
     size = _LEADER_SIZE - (len(head) % _ENTRY_SIZE == _ENTRY_SIZE - 1)
-    leader, directory = described[:size], described[size:]
-    tags: list[str] = _TAG.findall(directory)
-    if len(tags) * _ENTRY_SIZE != len(directory):
+    leader, directory = head[:size].decode("ascii", "replace"), head[size:]
+    if len(directory) % _ENTRY_SIZE or not (directory.isdigit() or _DIRECTORY.fullmatch(directory)):
         raise RecordError("the directory is damaged")
+    entries = _tags_and_offsets(len(directory) // _ENTRY_SIZE).unpack(directory)
+    tags = b",".join(entries[::2]).decode().split(",") if entries else []
 
     body = body.rstrip(b"\r\n\0\x1a")
-    if not body.endswith(_FIELD_END) and int(directory[-9:-5].strip() or 0) > (
+    if not body.endswith(_FIELD_END) and int(directory[-9:-5].replace(b" ", b"") or 0) > (
         len(body) - body.rfind(_FIELD_END)
     ):
         raise RecordError("the record is cut short")
@@ -89,26 +89,29 @@ def decode(raw: bytes, encoding: str | None = None) -> Incoming:
 
     fields, warnings = decode_record(body, leader[9] == "a", encoding)
     warnings += repairs
-    offsets: list[str] = _OFFSET.findall(directory)
+    offsets = list(entries[1::2])
     if offsets != sorted(offsets):
         fields = _in_directory_order(fields, body, offsets)
-    return Incoming(
-        Record(standard_leader(leader), make_fields(zip(tags, fields, strict=True))), warnings
-    )
+    return Incoming(Record(standard_leader(leader), tuple(tags), tuple(fields)), warnings)
 
 
-def _with_last_field_joined(body: bytes, present: int, directory: str) -> bytes:
+@lru_cache(maxsize=256)
+def _tags_and_offsets(entries: int) -> struct.Struct:
+    return struct.Struct("3s4x5s" * entries)
+
+
+def _with_last_field_joined(body: bytes, present: int, directory: bytes) -> bytes:
     """Some exporters write several local fields under the directory's last entry."""
     listed = len(directory) // _ENTRY_SIZE
     if 0 < listed < present:
         *others, last = body.split(_FIELD_END, listed - 1)
-        if directory[-9:-5] == f"{len(last) + 1:04d}":
+        if directory[-9:-5] == b"%04d" % (len(last) + 1):
             return _FIELD_END.join([*others, re.sub(rb"\x1e(?:..(?=\x1f))?", b"", last)])
     raise RecordError(f"the directory lists {listed} fields, but the record has {present}")
 
 
-def _in_directory_order(fields: list[str], body: bytes, offsets: list[str]) -> list[str]:
+def _in_directory_order(fields: list[str], body: bytes, offsets: list[bytes]) -> list[str]:
     """Fields may be stored in any order. Offsets that point elsewhere are wrong, and ignored."""
     starts = [0, *(end.end() for end in re.finditer(_FIELD_END, body))]
-    by_offset = {f"{start:05d}": field for start, field in zip(starts, fields, strict=True)}
+    by_offset = {b"%05d" % start: field for start, field in zip(starts, fields, strict=True)}
     return [by_offset[offset] for offset in offsets] if by_offset.keys() == {*offsets} else fields

@@ -12,7 +12,7 @@ from xml.parsers import expat
 from index.errors import FileError, RecordError
 from index.formats.charsets import marked_encoding
 from index.formats.incoming import LARGEST_PIECE, TOO_LARGE, Incoming, Piece, Reading
-from index.records.marc import SUBFIELD, Field, Record, is_control, standard_leader
+from index.records.marc import SUBFIELD, Field, is_control, make_record, standard_leader
 
 _PREFIX = r"(?:[\w.-]+:)?"
 _MARKUP = re.compile(
@@ -151,4 +151,4 @@ def decode(text: str) -> Incoming:
     if len(leader) != len(_DEFAULT_LEADER):
         builder.warnings.append(f"leader of the wrong length: {leader!r} was completed")
         leader += _DEFAULT_LEADER[len(leader) :]
-    return Incoming(Record(standard_leader(leader), tuple(builder.fields)), builder.warnings)
+    return Incoming(make_record(standard_leader(leader), builder.fields), builder.warnings)

@@ -146,7 +146,7 @@ class _Loader:
     def _load(self, path: str, ready: Ready) -> Sequence[str]:
         update, prepared, warnings = self._update, ready.prepared, ready.warnings
         if ready.serial is None:
-            old, shares_001 = matching.earlier_copy(update, prepared, ready.identity)
+            old, shares_001 = matching.earlier_copy(update, prepared)
             if shares_001:
                 number = own_number(unpack(prepared.packed)).number
                 warnings = [*warnings, f"same 001 as another document, so a new dossier: {number}"]

@@ -32,9 +32,9 @@ def numbered_copy(update: Update, prepared: Prepared, serial: int) -> Dossier | 
     return old
 
 
-def earlier_copy(update: Update, prepared: Prepared, identity: str) -> tuple[Dossier | None, bool]:
+def earlier_copy(update: Update, prepared: Prepared) -> tuple[Dossier | None, bool]:
     """The dossier that this record repeats or replaces, and whether any other shares its 001."""
-    serials = update.filed_under(identity)
+    serials = update.filed_under(prepared.identity)
     if not serials:
         return None, False
     record = marc.unpack(prepared.packed)
@@ -71,7 +71,7 @@ def _marks(record: Record) -> set[object]:
     marks: set[object] = {
         (field.tag, found)
         for field in record.get("020", "035")
-        for found in identifiers.in_field(field)
+        for found in identifiers.in_field(*field)
     }
     if key := _key(record):
         marks.add(key)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from index import keys
 from index.errors import RecordError
 from index.formats.incoming import Incoming
 from index.records.identifiers import invalid_isbns
@@ -21,7 +20,6 @@ _NOT_DOCUMENTS = {  # By leader/06.
 
 class Ready(NamedTuple):
     prepared: Prepared
-    identity: str
     serial: int | None
     warnings: Sequence[str]
 
@@ -56,10 +54,10 @@ class Preparation(NamedTuple):
         if _is_unimarc(record):
             raise RecordError("this is UNIMARC (its title is in field 200), not MARC 21")
         prepared = prepare(record, institution or self.institution, self.rules)
-        if "\x1e020" in prepared.packed:
+        if "020" in record.tags:
             warnings = [*warnings, *(f"invalid ISBN, kept: {n}" for n in invalid_isbns(record))]
-        return Ready(prepared, keys.identity_key(record), serial, warnings)
+        return Ready(prepared, serial, warnings)
 
 
 def _is_unimarc(record: Record) -> bool:
-    return not record.control("245") and bool(record.control("200"))
+    return "245" not in record.tags and "200" in record.tags

@@ -22,6 +22,7 @@ _BATCHES_BEFORE_HIRING = 8  # A small import is over before a process could star
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     gc.set_threshold(50_000)  # Preparation makes many objects and no cycles.
+    os.nice(5)  # The one writer sets the pace, so it goes first.
     threading.Thread(target=_die_with_parent, daemon=True).start()
 
 

@@ -1,8 +1,9 @@
 """The elements of a description, as a MARC 21 record gives them."""
 
 import re
+from functools import lru_cache
 
-from index.records.marc import Record, in_any_script, stands_for
+from index.records.marc import Record, in_any_script, stands_for, values_reader
 from index.text.folding import fold
 
 # Which subfields of which fields a bare word searches.
@@ -66,7 +67,7 @@ def titles(record: Record) -> list[str]:
 
 def title_proper(record: Record) -> str:
     """The words of the title that its key is made from."""
-    return next((field.text("abnp") for field in record.fields if field.tag == "245"), "")
+    return " ".join(values_reader("abnp")(record.control("245")))
 
 
 def first_note(record: Record) -> str:
@@ -81,15 +82,17 @@ def call_number(record: Record, site_field: str = "") -> str:
     if site_field:
         site = {site_field[:3]: site_field[3:] or "ab"}
         wanted = site | wanted | site  # First in order, and with its own subfields.
-    present = [field for field in record.fields if field.tag in wanted]
-    for tag, codes in wanted.items():
-        for field in present:
-            if field.tag == tag:
-                values = field.values(codes)
-                if tag in _REPEATS_ALTERNATIVES and codes == "ab":
-                    values = field.values("a")[:1] + field.values("b")
-                if words := " ".join(values).split():
-                    return " ".join(words)
+    present = wanted.keys() & record.tags
+    for tag in filter(present.__contains__, wanted):
+        codes, place = wanted[tag], -1
+        for _ in range(record.tags.count(tag)):
+            data = record.contents[place := record.tags.index(tag, place + 1)]
+            if tag in _REPEATS_ALTERNATIVES and codes == "ab":
+                values = values_reader("a")(data)[:1] + values_reader("b")(data)
+            else:
+                values = values_reader(codes)(data)
+            if words := " ".join(values).split():
+                return " ".join(words)
     return ""
 
 
@@ -118,11 +121,20 @@ def language_code(text: str) -> str | None:
     return _LANGUAGE_ALIASES.get(code, code)
 
 
-def languages(record: Record) -> set[str]:
+def languages(record: Record) -> frozenset[str]:
     """MARC codes, in upper case, of the languages of the text."""
-    coded = record.control("008")[35:38] + "   "
-    runs = [coded[:3], *(run.strip() for field in record.get("041") for run in field.values("ad"))]
+    coded = record.control("008")[35:38]
+    if "041" not in record.tags:
+        return _languages(coded)
+    stated = (run.strip() for field in record.get("041") for run in field.values("ad"))
+    return _languages(coded, *stated)
+
+
+@lru_cache(maxsize=1_000)
+def _languages(*runs: str) -> frozenset[str]:
     # Older records run several codes together.
     codes = (run[at : at + 3] for run in runs if len(run) % 3 == 0 for at in range(0, len(run), 3))
     # In a record, `ang` is MARC's code for Old English and no alias.
-    return {"ANG" if code == "ang" else known for code in codes if (known := language_code(code))}
+    return frozenset(
+        "ANG" if code == "ang" else known for code in codes if (known := language_code(code))
+    )

@@ -1,9 +1,11 @@
 """Standard and control numbers, reduced so that every way of writing one compares equal."""
 
 import re
+from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
-from index.records.marc import Field, Record
+from index.records.marc import Record, values_reader
 from index.text.folding import fold
 
 _PUNCTUATION = re.compile(r"[\x00-/:-@\[-\x7f]+")
@@ -24,8 +26,11 @@ def _compact(text: str) -> str:
     return folded if folded.isalnum() else _PUNCTUATION.sub("", folded)
 
 
+_agency = lru_cache(maxsize=256)(_compact)
+
+
 def _control_number(number: str, source: str) -> Identifier:
-    number, source = _compact(number), _compact(source)
+    number, source = _compact(number), _agency(source)
     if source == "OCOLC" and (oclc := _OCLC.fullmatch(number)):
         number = oclc[1]
     return Identifier(number, source)
@@ -45,6 +50,7 @@ def _system_number(text: str) -> Identifier:
     return _control_number(text, "")
 
 
+@lru_cache(maxsize=64)  # An import asks twice: for the keys, and for warnings.
 def _isbn(text: str) -> tuple[str, bool]:
     """The ISBN in this text and whether it is valid. A valid one is given with 13 digits."""
     from stdnum import isbn  # Slow to import, and most queries do without.
@@ -65,17 +71,19 @@ def _lccn(text: str) -> str:
     return _compact(prefix + serial.zfill(6) if hyphen else prefix)
 
 
-def in_field(field: Field) -> list[Identifier]:
+_READERS: dict[str, tuple[str, Callable[[str], Identifier]]] = {
+    "010": ("a", lambda value: Identifier(_lccn(value))),
+    "020": ("az", lambda value: Identifier(_isbn(value)[0])),
+    "022": ("ayz", lambda value: Identifier(_compact(value)[:8])),
+    "035": ("a", _system_number),
+}
+FIELDS = frozenset(_READERS)
+
+
+def in_field(tag: str, data: str) -> list[Identifier]:
     """The numbers in a 010, 020, 022 or 035, cancelled ISBNs and ISSNs included."""
-    if field.tag == "035":
-        found = [_system_number(value) for value in field.values("a")]
-    elif field.tag == "020":
-        found = [Identifier(_isbn(value)[0]) for value in field.values("az")]
-    elif field.tag == "022":
-        found = [Identifier(_compact(value)[:8]) for value in field.values("ayz")]
-    else:
-        found = [Identifier(_lccn(value)) for value in field.values("a")]
-    return [identifier for identifier in found if identifier.number]
+    codes, read = _READERS[tag]
+    return [found for found in map(read, values_reader(codes)(data)) if found.number]
 
 
 def invalid_isbns(record: Record) -> list[str]:

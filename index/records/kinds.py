@@ -74,34 +74,32 @@ def kind_named(name: str) -> str | None:
 
 def kind_of(record: Record) -> str:
     """The kind that the worksheet stated, or else the one that the leader and 008 imply."""
-    fixed = ""
-    carriers = []
-    is_thesis = False
-    for field in record.fields:
-        if field.tag not in ("007", "008", "502", "887"):
-            continue
-        if field.tag == "008":
-            fixed = field.data
-        elif field.tag == "007":
-            carriers.append(field.data[:2])
-        elif field.tag == "502":
-            is_thesis = True
-        elif field.text("2") == WORKSHEET_SOURCE and field.text("a").startswith(KIND_ELEMENT):
-            stated = kind_named(field.text("a").removeprefix(KIND_ELEMENT))
-            if stated:
-                return stated
+    if "887" in record.tags and (stated := _stated_kind(record)):
+        return stated
+    fixed = record.control("008")
     record_type = record.leader[6]
     if record_type in "ef":
-        return "ATLAS" if fixed[25:26] == "e" or "ad" in carriers else "CARTE"
+        return "ATLAS" if fixed[25:26] == "e" or "ad" in _carriers(record) else "CARTE"
     if record_type in "ij":
-        return "ENREGISTREMENT-MAGNETIQUE" if {"ss", "st", "sg"} & {*carriers} else "DISQUE"
+        return "ENREGISTREMENT-MAGNETIQUE" if {"ss", "st", "sg"} & _carriers(record) else "DISQUE"
     if record_type == "g":
         return _BY_VISUAL_TYPE.get(fixed[33:34], "PROJECTION-ANIMEE")
     if record_type == "r":
         return "PREPARATION-MICROSCOPIQUE" if fixed[33:34] == "p" else "MODELE-A-TROIS-DIMENSIONS"
     if record_type in _BY_RECORD_TYPE:
         return _BY_RECORD_TYPE[record_type]
-    return "THESE" if is_thesis else _kind_of_text(record.leader, fixed)
+    return "THESE" if "502" in record.tags else _kind_of_text(record.leader, fixed)
+
+
+def _stated_kind(record: Record) -> str | None:
+    for field in record.get("887"):
+        if field.text("2") == WORKSHEET_SOURCE and field.text("a").startswith(KIND_ELEMENT):
+            return kind_named(field.text("a").removeprefix(KIND_ELEMENT))
+    return None
+
+
+def _carriers(record: Record) -> set[str]:
+    return {field.data[:2] for field in record.get("007")}
 
 
 def _kind_of_text(leader: str, fixed: str) -> str:

@@ -1,10 +1,19 @@
 """A MARC 21 record, kept whole and in order, with no limit on any length."""
 
-from collections.abc import Container, Iterable
+import re
+from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 SUBFIELD = "\x1f"
 _FIELD = "\x1e"
+
+
+@lru_cache(maxsize=256)
+def values_reader(codes: str) -> Callable[[str], list[str]]:
+    """A function from a field's data to the values of the subfields that have these codes."""
+    wanted = f"[{re.escape(codes)}]" if codes else "(?!)"
+    return re.compile(f"{SUBFIELD}{wanted}([^{SUBFIELD}]*)").findall
 
 
 class Field(NamedTuple):
@@ -24,43 +33,47 @@ class Field(NamedTuple):
 
     def values(self, codes: str) -> list[str]:
         """The values of the subfields that have one of these codes, in the record's order."""
-        return [part[1:] for part in self.data.split(SUBFIELD)[1:] if part and part[0] in codes]
+        return values_reader(codes)(self.data)
 
     def text(self, codes: str) -> str:
         """The same values as one line."""
-        return " ".join(self.values(codes)).strip()
+        return " ".join(values_reader(codes)(self.data)).strip()
 
 
 class Record(NamedTuple):
+    """Tags and their data stand side by side, since making every `Field` would slow an import."""
+
     leader: str
-    fields: tuple[Field, ...]
+    tags: tuple[str, ...]
+    contents: tuple[str, ...]
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return tuple(map(Field, self.tags, self.contents))
 
     def get(self, *tags: str) -> list[Field]:
         """The fields that have one of these tags, in the record's order."""
-        return [field for field in self.fields if field.tag in tags]
+        pairs = zip(self.tags, self.contents, strict=True)
+        return [Field(tag, data) for tag, data in pairs if tag in tags]
 
     def control(self, tag: str) -> str:
         """The content of a control field such as 001, or an empty string."""
-        for field in self.fields:
-            if field.tag == tag:
-                return field.data
-        return ""
+        return self.contents[self.tags.index(tag)] if tag in self.tags else ""
+
+
+def make_record(leader: str, fields: Iterable[Field]) -> Record:
+    listed = list(fields)
+    return Record(leader, tuple(tag for tag, _ in listed), tuple(data for _, data in listed))
 
 
 def pack(record: Record) -> str:
-    """The record as one string, for storage: ISO 2709 without its directory and limits."""
-    return _FIELD.join([record.leader, *map("".join, record.fields)])
+    """The record as one string, for storage: ISO 2709 without its lengths and limits."""
+    return _FIELD.join((record.leader, SUBFIELD.join(record.tags), *record.contents))
 
 
 def unpack(packed: str) -> Record:
-    leader, *fields = packed.split(_FIELD)
-    return Record(leader, make_fields([(field[:3], field[3:]) for field in fields]))
-
-
-def make_fields(pairs: Iterable[tuple[str, str]]) -> tuple[Field, ...]:
-    # Twice as fast as calling Field, which shows in an import.
-    new = tuple.__new__
-    return tuple([new(Field, pair) for pair in pairs])
+    leader, tags, *contents = packed.split(_FIELD)
+    return Record(leader, tuple(tags.split(SUBFIELD)) if contents else (), tuple(contents))
 
 
 def is_control(tag: str) -> bool:
@@ -76,13 +89,9 @@ def stands_for(field: Field) -> str:
     return field.text("6")[:3] if field.tag == "880" else field.tag
 
 
-def in_any_script(record: Record, tags: Container[str]) -> list[Field]:
+def in_any_script(record: Record, tags: Collection[str]) -> list[Field]:
     """The fields with these tags and the 880 fields linked to them."""
-    return [
-        field
-        for field in record.fields
-        if field.tag in tags or (field.tag == "880" and stands_for(field) in tags)
-    ]
+    return [field for field in record.get(*tags, "880") if stands_for(field) in tags]
 
 
 def standard_leader(leader: str) -> str:

@@ -8,7 +8,7 @@ from index.errors import NumberError, RecordError
 from index.records import elements
 from index.records.institutions import CODE_RULE, institution_code
 from index.records.kinds import KIND_ELEMENT, KINDS, WORKSHEET_SOURCE, kind_named
-from index.records.marc import Field, Record, data_field
+from index.records.marc import Field, Record, data_field, make_record
 from index.records.numbers import parse_number
 from index.text.folding import fold
 
@@ -63,7 +63,7 @@ def read_worksheet(cells: Mapping[str, str]) -> Worksheet:
     ]
     fields += (data_field("887", "  ", [("a", note), ("2", WORKSHEET_SOURCE)]) for note in notes)
     leader = f"00000n{KINDS[kind or 'LIVRE'].leader} a22000007  4500"
-    record = Record(leader, tuple(sorted(fields, key=lambda field: field.tag)))
+    record = make_record(leader, sorted(fields, key=lambda field: field.tag))
     if "DATE" in cells and not elements.year(record):
         warnings.append(f"no year in DATE: {cells['DATE']!r}; kept, but D= will not find it")
     if "PAGES" in cells and elements.pages(record) is None:

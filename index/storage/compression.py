@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 NO_DICTIONARY = 1  # Dictionaries are numbered after this; 0 would read as a stub.
 FEWEST_SAMPLES = 2_000
 _DICTIONARY_SIZE = 256 * 1024
-_LEVEL = 5
+_LEVEL = 3  # Level 5 saves a twentieth of the space, for twice the time.
 
 
 def train(samples: list[bytes]) -> bytes | None:

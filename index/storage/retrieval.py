@@ -14,6 +14,7 @@ from pyroaring import BitMap
 from index.storage.trees import STUB, TreePair
 
 _PLAIN, _ROARING = 1, 2
+_PLAIN_MARK = bytes([_PLAIN])
 _MOST_PLAIN = 48
 _MOST_CHANGES_IN_A_STUB = 96
 _KEYS_IN_A_STEP = 256
@@ -25,9 +26,16 @@ def _serials(packed: bytes | bytearray) -> "array[int]":
 
 def _encoded(serials: BitMap) -> bytes:
     if len(serials) <= _MOST_PLAIN:
-        return bytes([_PLAIN]) + serials.to_array().tobytes()
+        return _PLAIN_MARK + serials.to_array()
     serials.run_optimize()
     return bytes([_ROARING]) + serials.serialize()
+
+
+def _encoded_list(serials: "array[int]") -> bytes:
+    """They may repeat, and be in any order."""
+    if len(serials) == 1:
+        return _PLAIN_MARK + serials
+    return _encoded(BitMap(serials, optimize=False))
 
 
 def _roaring(value: bytes) -> BitMap:
@@ -93,16 +101,18 @@ class RetrievalFile:
         self, added: Mapping[str, "array[int]"], removed: Mapping[str, Collection[int]]
     ) -> None:
         """File serials under keys, and then take serials out from under keys."""
-        fresh = not len(self._trees)
+        if not removed and not len(self._trees):
+            self._trees.fill((key.encode(), _encoded_list(added[key])) for key in sorted(added))
+            return
         nothing = array("I")
         for key in sorted(added.keys() | removed.keys() if removed else added):
             encoded = key.encode()
-            head = None if fresh else self._trees.head(encoded)
+            head = self._trees.head(encoded)
             new, gone = added.get(key, nothing), removed.get(key, ())
-            if head is None and len(new) == 1 and not gone:  # Most keys of an import.
-                self._trees.put(encoded, bytes([_PLAIN]) + new.tobytes(), last=fresh)
+            if head is None and not gone:  # Most keys of an import.
+                self._trees.put(encoded, _encoded_list(new))
             elif not (head and head[0] == STUB and self._note_in_stub(encoded, head, new, gone)):
-                self._rewrite(encoded, head, new, gone, last=fresh)
+                self._rewrite(encoded, head, new, gone)
 
     def clear(self) -> None:
         self._trees.clear()
@@ -133,7 +143,7 @@ class RetrievalFile:
         return True
 
     def _rewrite(
-        self, key: bytes, head: bytes | None, new: "array[int]", gone: Collection[int], last: bool
+        self, key: bytes, head: bytes | None, new: "array[int]", gone: Collection[int]
     ) -> None:
         serials = BitMap() if head is None else self._decoded(key, head)
         serials.update(new)
@@ -141,6 +151,6 @@ class RetrievalFile:
             serials -= BitMap(gone)
         if serials:
             was_long = head is not None and head[0] == STUB
-            self._trees.put(key, _encoded(serials), was_long=was_long, last=last)
+            self._trees.put(key, _encoded(serials), was_long=was_long)
         elif head is not None:
             self._trees.delete(key)

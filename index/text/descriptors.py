@@ -4,7 +4,9 @@ Raise `index.keys.RULES_VERSION` with any change, so that stored banks are index
 """
 
 import re
-from functools import cache
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from itertools import filterfalse, islice
 
 from index.text.folding import fold
 
@@ -15,6 +17,11 @@ _INITIAL = r"[A-Z\u0391-\u052f]"
 _DOTTED = rf"{_INITIAL}(?:\.{_INITIAL})+(?!'?{LETTER}|\*| *=)"
 _PLAIN = rf"{LETTER}+(?:(?:'+|\.(?<=[0-9]\.)(?=[0-9])){LETTER}+)*"
 WORD = re.compile(rf"(?:{_DOTTED}|{_PLAIN})(?:-(?:{_DOTTED}|{_PLAIN}))*")
+
+# Upper case, and a space for whatever cannot be part of a `WORD`.
+_PARTING = bytes(
+    byte if byte > 127 or chr(byte).isalnum() or byte in b".-'" else ord(" ") for byte in range(256)
+).upper()
 
 _NAME_WORD = re.compile(rf"{LETTER}+(?:'+{LETTER}+)*")
 _ELISION = re.compile(r"\A(?:(?:[CDJLMNST]|(?:JUS|LORS|PUIS|QUOI)?QU)'+)+")
@@ -78,30 +85,47 @@ def is_unspaced(piece: str) -> bool:
     return not piece.isascii() and _unspaced_run().match(piece) is not None
 
 
+def _spaced(text: str) -> str:
+    """The text folded, with spaces for punctuation that joins nothing.
+
+    Most words then need no regular expression, which is what makes an import quick.
+    """
+    if not text.isascii() or "`" in text:
+        text = fold(text)
+    return (text + " ").encode().translate(_PARTING).replace(b". ", b" ").decode()
+
+
 def descriptors(text: str) -> list[str]:
     """Every descriptor under which this text is found, perhaps with repeats."""
-    folded = fold(text)
-    words: list[str] = WORD.findall(folded)
-    if not "".join(words).isalnum():
-        words = [spelling for word in words for spelling in _spellings(word)]
-    if not folded.isascii():
-        words = [piece for word in words for piece in pieces(word, indexing=True)]
-    return words
+    spaced = _spaced(text)
+    if spaced.isascii() and not ("." in spaced or "-" in spaced or "'" in spaced):
+        return spaced.split()
+    found = []
+    for stretch in spaced.split():
+        if stretch.isalnum() and stretch.isascii():
+            found.append(stretch)
+        else:
+            found += _spellings(stretch)
+    return found
 
 
-def _spellings(word: str) -> list[str]:
-    if word.isalnum():
-        return [word]
-    parts = word_parts(word)
-    return [*parts, "".join(parts)] if len(parts) > 1 else parts
+@lru_cache(maxsize=10_000)
+def _spellings(stretch: str) -> list[str]:
+    spellings = []
+    for word in WORD.findall(stretch):
+        parts = word_parts(word)
+        spellings += [*parts, "".join(parts)] if len(parts) > 1 else parts
+    return [piece for spelling in spellings for piece in pieces(spelling, indexing=True)]
 
 
-def plain_words(text: str) -> list[str]:
+def plain_words(text: str) -> Iterator[str]:
     """The words of a text in order, as a person would list them."""
-    words: list[str] = WORD.findall(fold(text))
-    if "".join(words).isalnum():
-        return words
-    return [part for word in words for part in word_parts(word)]
+    for stretch in _spaced(text).split():
+        if stretch.isalnum():
+            yield stretch
+        else:
+            for word in WORD.findall(stretch):
+                yield from word_parts(word)
 
 
 def name_words(text: str) -> list[str]:
@@ -115,9 +139,9 @@ def name_words(text: str) -> list[str]:
 
 def title_key(title: str) -> str:
     """The 3,1,1,1 key, such as `VOC,C,I,R`. Empty when the title has no word."""
-    words = plain_words(title)
-    significant = [word for word in words if word not in _SKIPPED_IN_TITLE_KEYS] or words
-    if not significant:
+    significant = filterfalse(_SKIPPED_IN_TITLE_KEYS.__contains__, plain_words(title))
+    words = [*islice(significant, 4)] or [*islice(plain_words(title), 4)]
+    if not words:
         return ""
-    first, second, third, fourth = [*significant[:4], "", "", ""][:4]
+    first, second, third, fourth = [*words, "", "", ""][:4]
     return f"{first[:3]},{second[:1]},{third[:1]},{fourth[:1]}"

@@ -8,7 +8,7 @@ from index import update as update_module
 from index.opening import create_bank, open_store
 from index.query.evaluation import evaluate, finish
 from index.query.parser import parse
-from index.records.marc import Record, data_field
+from index.records.marc import data_field, make_record
 from index.update import prepare, updating
 
 WORDS = ["EAU", "EAUX", "AIR", "AIRE", "FEU", "FER", "PLOMB", "PLOMBIER", "ZINC", "SEL"]
@@ -35,7 +35,7 @@ def as_record(book):
         data_field("500", "  ", [("a", book["note"])]),
         *(data_field("650", " 0", [("a", word)]) for word in book["subject"]),
     ]
-    return Record("00000nam a2200000   4500", tuple(fields))
+    return make_record("00000nam a2200000   4500", fields)
 
 
 def random_query(rng, depth=0):

@@ -6,7 +6,15 @@ from hypothesis import strategies as st
 
 from index.errors import NumberError
 from index.records.numbers import format_number, parse_number
-from index.text.descriptors import descriptors, name_words, title_key
+from index.text.descriptors import (
+    WORD,
+    descriptors,
+    name_words,
+    pieces,
+    plain_words,
+    title_key,
+    word_parts,
+)
 from index.text.folding import fold
 
 
@@ -73,3 +81,11 @@ def test_a_serial_may_have_more_than_six_digits():
 def test_wrong_numbers(number):
     with pytest.raises(NumberError):
         parse_number(number)
+
+
+@given(st.text(alphabet="AbSLé沈हि1 2.-'’`,\n"))
+def test_the_quick_cut_agrees_with_the_pattern_that_reads_queries(text):
+    words = [word_parts(word) for word in WORD.findall(fold(text))]
+    assert [*plain_words(text)] == [part for parts in words for part in parts]
+    spellings = [each for parts in words for each in {*parts, "".join(parts)}]
+    assert {*descriptors(text)} == {p for each in spellings for p in pieces(each, indexing=True)}
