@@ -1,0 +1,63 @@
+"""`scripts/bench`."""
+
+import argparse
+import sys
+import tempfile
+from contextlib import nullcontext
+from pathlib import Path
+
+from index.errors import BadaduqError
+from scripts.benchmarks import searching, storing, zebra
+from scripts.benchmarks.report import Report
+from scripts.benchmarks.workshop import Workshop, tell
+
+_PARTS = {
+    "import": storing.imports,
+    "counts": searching.counts,
+    "telnet": searching.round_trips,
+    "start": searching.start_up,
+    "changes": storing.changes,
+    "accesses": storing.cold_reads,
+    "crowd": searching.crowds,
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="scripts/bench",
+        description="Measure BADADUQ beside tantivy, SQLite FTS5 and Zebra, on Linux. "
+        "Exit status 1 means that a target was missed.",
+    )
+    parser.add_argument("files", metavar="FILE", nargs="+", help="MARC 21, in any form we import")
+    parser.add_argument(
+        "--size", type=int, default=2_000_000, help="records in the large bank (%(default)s)"
+    )
+    parser.add_argument(
+        "--work",
+        metavar="DIR",
+        help="keep what is built here, for later runs; it must be on a real disk. "
+        "Remove its bank-* folders after changing the import",
+    )
+    parser.add_argument("--only", choices=_PARTS, action="append", help="may be repeated")
+    arguments = parser.parse_args()
+    if arguments.size < 1:
+        parser.error("--size must be at least 1")
+    if not zebra.is_installed():
+        tell(zebra.ABSENT)
+    report = Report()
+    work = arguments.work
+    try:
+        # /tmp is often in memory, where no read is ever cold.
+        with nullcontext(work) if work else tempfile.TemporaryDirectory(dir="/var/tmp") as folder:
+            shop = Workshop(Path(folder), arguments.files, arguments.size)
+            for name in arguments.only or _PARTS:
+                _PARTS[name](shop, report)
+    except (BadaduqError, OSError) as error:
+        tell(f"bench: {error}")
+        return 2
+    print(f"\nTargets missed: {report.missed}")
+    return 1 if report.missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,75 @@
+"""Running the real command, and reading what the kernel says of it."""
+
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from index.errors import BadaduqError
+
+BADADUQ = str(Path(sys.executable).with_name("badaduq"))
+
+
+class BenchError(BadaduqError):
+    pass
+
+
+class Run(NamedTuple):
+    seconds: float
+    anonymous_bytes: int  # At the peak, children included.
+
+
+class Host(NamedTuple):
+    pid: int
+    port: int
+
+
+def anonymous_memory(pid: int) -> int:
+    """Of a process and its descendants. Pages of the mapped bank are cache, and do not count."""
+    total = 0
+    with suppress(OSError):  # It may have just ended.
+        if found := re.search(r"RssAnon:\s+(\d+)", Path(f"/proc/{pid}/status").read_text()):
+            total += 1024 * int(found[1])
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            total += sum(anonymous_memory(int(child)) for child in children.read_text().split())
+    return total
+
+
+def timed(command: Sequence[str], folder: Path | None = None) -> Run:
+    peak = 0
+    with tempfile.TemporaryFile() as said:
+        start = time.perf_counter()
+        with subprocess.Popen(command, cwd=folder, stdout=said, stderr=said) as process:
+            while process.returncode is None:
+                peak = max(peak, anonymous_memory(process.pid))
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(0.05)
+        seconds = time.perf_counter() - start
+        if process.returncode:
+            said.seek(0)
+            raise BenchError(f"{command[0]} failed: {said.read().decode(errors='replace')[-500:]}")
+    return Run(seconds, peak)
+
+
+def import_command(bank: Path, marc_file: Path) -> list[str]:
+    return [BADADUQ, "import", "--bank", str(bank), str(marc_file)]
+
+
+@contextmanager
+def serving(bank: Path) -> Iterator[Host]:
+    command = [BADADUQ, "serve", "--bank", str(bank), "--telnet", "127.0.0.1:0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout
+            for line in process.stdout:
+                if found := re.search(r"telnet \S+ (\d+)", line):
+                    yield Host(process.pid, int(found[1]))
+                    return
+            raise BenchError("the host did not start")
+        finally:
+            process.terminate()

@@ -1,0 +1,23 @@
+"""One line for each figure, with its target if it has one."""
+
+from collections.abc import Sequence
+
+
+def percentile(values: Sequence[float], percent: float) -> float:
+    return sorted(values)[min(int(len(values) * percent / 100), len(values) - 1)]
+
+
+class Report:
+    def __init__(self) -> None:
+        self.missed = 0
+
+    def heading(self, text: str) -> None:
+        print(f"\n{text}", flush=True)
+
+    def figure(self, name: str, value: float, unit: str = "", at_most: float | None = None) -> None:
+        verdict = ""
+        if at_most is not None:
+            self.missed += value > at_most
+            verdict = f"target {at_most:,.3g}: {'MISSED' if value > at_most else 'met'}"
+        digits = 0 if value >= 100 or isinstance(value, int) else 1 if value >= 10 else 2
+        print(f"  {name:52}{value:12,.{digits}f} {unit:3} {verdict}".rstrip(), flush=True)
