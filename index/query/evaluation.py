@@ -28,7 +28,7 @@ def evaluate(tree: Node, snapshot: Snapshot, current: BitMap | None = None) -> S
 
 
 class _Evaluation:
-    """Each set that `of` returns is new, so that its caller may change it in place."""
+    """Sets may be shared with other queries, so none is changed in place."""
 
     def __init__(self, snapshot: Snapshot, current: BitMap) -> None:
         self._snapshot = snapshot
@@ -50,22 +50,22 @@ class _Evaluation:
             case Or():
                 found = yield from self.of(node.parts[0])
                 for part in node.parts[1:]:
-                    found |= yield from self.of(part)
+                    found = found | (yield from self.of(part))
                 return found
             case Not():
                 return (yield from self._intersection(And([node])))
             case Serial():
                 return BitMap([node.serial] if node.serial in self._snapshot.master else [])
             case Current():
-                return self._current.copy()
+                return self._current
 
     def _intersection(self, node: And) -> Steps[BitMap]:
         wanted = [part for part in node.parts if not isinstance(part, Not)]
         found = yield from self.of(wanted[0] if wanted else Key(keys.EVERYTHING))
         for part in wanted[1:]:
             if found:
-                found &= yield from self.of(part)
+                found = found & (yield from self.of(part))
         for excluded in node.parts:
             if found and isinstance(excluded, Not):
-                found -= yield from self.of(excluded.part)
+                found = found - (yield from self.of(excluded.part))
         return found

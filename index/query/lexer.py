@@ -177,7 +177,7 @@ class Lexer:
         return tokens
 
     def _without_little_words(self, tokens: list[Token]) -> list[Token]:
-        if not any(token.text in SKIPPED_IN_QUERIES for token in tokens):
+        if SKIPPED_IN_QUERIES.isdisjoint([token.text for token in tokens]):
             return tokens
         kept: list[Token] = []
         for are_words, group in groupby(tokens, lambda token: bool(token.text)):

@@ -37,7 +37,10 @@ def _descriptor(index: str, part: str, truncated: bool) -> Node:
 
 def word(text: str, truncated: bool, index: str = keys.WORD) -> Term:
     """A hyphenated word finds its parts, however they were joined, and its closed-up form."""
-    parts = [text] if text.isalnum() else word_parts(text)
+    if text.isalnum() and text.isascii():  # Nearly always, so worth a short cut.
+        key = keys.fitted(index + text)
+        return Term(text + "*", Span(key, key)) if truncated else Term(text, Key(key))
+    parts = word_parts(text)
     lookup = _descriptor(index, "".join(parts), truncated)
     if len(parts) > 1:
         apart = [_descriptor(index, part, False) for part in parts[:-1]]

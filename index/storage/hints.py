@@ -33,7 +33,7 @@ class Hints:
         self._working = True
         self._pins: Pins | None = None
         self._pinning = threading.Lock()
-        self._runs: tuple[int, dict[tuple[bytes, bytes], tuple[int, int] | None]] = (-1, {})
+        self._branches: tuple[int, pages.Branches] = (-1, {})
 
     def close(self) -> None:
         with self._pinning:
@@ -56,17 +56,14 @@ class Hints:
         """
         if not self._working:
             return
-        known_version, runs = self._runs
+        known_version, branches = self._branches
         if version is None:
-            runs = {}
+            branches = {}
         elif version != known_version:
-            self._runs = (version, runs := {})
+            self._branches = (version, branches := {})
         try:
-            if (tree, key) not in runs:
-                description = pages.tree(transaction.get(tree))
-                found = self._file.overflow_run(description, key) if description.depth else None
-                runs[tree, key] = found
-            if run := runs[tree, key]:
+            description = pages.tree(transaction.get(tree))
+            if description.depth and (run := self._file.overflow_run(description, key, branches)):
                 self._file.request(*run)
         except _SURPRISES as error:
             self._give_up(error)

@@ -6,16 +6,20 @@ answers are hints, used to fetch and pin pages. Results always come from the bin
 
 import os
 import struct
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
 _META = struct.Struct("=16xII16xI44x48sQQ")  # Magic, version, page size, main tree, last page, id.
 _TREE = struct.Struct("=6xHQQQQQ")
-_HEADER = struct.Struct("=Q2xHH2x")  # Page number, flags, end of the node offsets.
+_HEADER = struct.Struct("=Q2xHHH")  # Page number, flags, end of the offsets, start of the nodes.
 _NODE = struct.Struct("=HHHH")  # Low and high size, flags, key size. A branch's child is in three.
+_FLAGS_AND_KEY_SIZE = struct.Struct("=HH")
 _PAGE_NUMBER = struct.Struct("=Q")
 _MAGIC_AND_VERSION = (0xBEEFC0DE, 1)
 _BRANCH, _LEAF, _ON_OVERFLOW_PAGES = 1, 2, 1
+
+Branches = dict[int, tuple[list[bytes], list[int]]]  # Each page's keys and children.
 
 
 class UnknownPageError(Exception):
@@ -80,18 +84,26 @@ class PageFile:
             if levels_below:
                 level = [child for number in level for child in self._children(number)]
 
-    def overflow_run(self, of: Tree, key: bytes) -> tuple[int, int] | None:
-        """The first page and the page count of the key's value, if it lies outside its leaf."""
+    def overflow_run(self, of: Tree, key: bytes, branches: Branches) -> tuple[int, int] | None:
+        """The first page and the page count of the key's value, if it lies outside its leaf.
+
+        `branches` remembers the branch pages of one version of the file.
+        """
         number = of.root
         for _ in range(of.depth - 1):
-            page, nodes = self._read(number, _BRANCH)
-            number = _child(page, _last_at_or_before(page, nodes, key))
-        page, nodes = self._read(number, _LEAF)
-        node = _last_at_or_before(page, nodes, key)
-        low, high, flags, key_size = _NODE.unpack_from(page, node)
-        if not flags & _ON_OVERFLOW_PAGES or _key(page, node) != key:
+            if number not in branches:
+                page, nodes = self._read(number, _BRANCH)
+                branches[number] = [_key(page, node) for node in nodes], self._children(number)
+            keys, children = branches[number]
+            # The first node stands for every key below the second, so it is never compared.
+            number = children[bisect_right(keys, key, 1) - 1]
+        page, _ = self._read(number, _LEAF)
+        sought = _FLAGS_AND_KEY_SIZE.pack(_ON_OVERFLOW_PAGES, len(key)) + key
+        place = page.find(sought, _HEADER.unpack_from(page)[3])
+        if place < 0:
             return None
-        (first,) = _PAGE_NUMBER.unpack_from(page, node + _NODE.size + key_size)
+        low, high, _, _ = _NODE.unpack_from(page, place + _FLAGS_AND_KEY_SIZE.size - _NODE.size)
+        (first,) = _PAGE_NUMBER.unpack_from(page, place + len(sought))
         return first, -(-(_HEADER.size + (high << 16 | low)) // self.page_size)
 
     def _children(self, number: int) -> list[int]:
@@ -101,7 +113,7 @@ class PageFile:
     def _read(self, number: int, kind: int) -> tuple[bytes, memoryview]:
         page = os.pread(self.descriptor, self.page_size, number * self.page_size)
         if len(page) == self.page_size:
-            stated_number, flags, end = _HEADER.unpack_from(page)
+            stated_number, flags, end, _ = _HEADER.unpack_from(page)
             if stated_number == number and flags == kind and end > _HEADER.size and end % 2 == 0:
                 return page, memoryview(page)[_HEADER.size : end].cast("H")
         raise UnknownPageError(f"page {number} is not what its tree says")
@@ -115,15 +127,3 @@ def _child(page: bytes, node: int) -> int:
 def _key(page: bytes, node: int) -> bytes:
     start = node + _NODE.size
     return page[start : start + _NODE.unpack_from(page, node)[3]]
-
-
-def _last_at_or_before(page: bytes, nodes: memoryview, key: bytes) -> int:
-    # The first node stands for every key below the second, so it is never compared.
-    low, high = 1, len(nodes)
-    while low < high:
-        middle = (low + high) // 2
-        if key < _key(page, nodes[middle]):
-            high = middle
-        else:
-            low = middle + 1
-    return nodes[low - 1]

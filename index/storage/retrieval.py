@@ -8,9 +8,11 @@ serials, then the removed ones.
 
 from array import array
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
+from itertools import islice
 
 from pyroaring import BitMap
 
+from index.storage.recent import RecentLists
 from index.storage.trees import STUB, TreePair
 
 _PLAIN, _ROARING = 1, 2
@@ -18,6 +20,8 @@ _PLAIN_MARK = bytes([_PLAIN])
 _MOST_PLAIN = 48
 _MOST_CHANGES_IN_A_STUB = 96
 _KEYS_IN_A_STEP = 256
+_BYTES_UNITED_AT_ONCE = 16_384
+_LISTS_UNITED_AT_ONCE = 32
 
 
 def _serials(packed: bytes | bytearray) -> "array[int]":
@@ -48,11 +52,22 @@ def _changes(stub: bytes) -> tuple["array[int]", "array[int]"]:
     return serials[:added], serials[added:]
 
 
-class RetrievalFile:
-    __slots__ = ("_trees",)
+def _united(parts: list[BitMap], plain: bytearray) -> list[BitMap]:
+    """One set, made of all these. `plain` is emptied."""
+    if plain or not parts:
+        parts.append(BitMap(_serials(plain), optimize=False))
+        plain.clear()
+    return parts if len(parts) == 1 else [BitMap.union(*parts)]
 
-    def __init__(self, trees: TreePair) -> None:
+
+class RetrievalFile:
+    """Outside the writer, which has no `recent`, a set that it returns must not be changed."""
+
+    __slots__ = ("_recent", "_trees")
+
+    def __init__(self, trees: TreePair, recent: RecentLists | None) -> None:
         self._trees = trees
+        self._recent = recent
 
     def __len__(self) -> int:
         return len(self._trees)
@@ -73,29 +88,28 @@ class RetrievalFile:
         It yields between steps, so that the caller may let others run, or give up.
         """
         end = last.encode() + b"\xff"
-        found = BitMap()
+        heads = self._trees.heads_from(first.encode())
+        parts: list[BitMap] = []
         plain = bytearray()
-        for count, (key, head) in enumerate(self._trees.heads_from(first.encode()), 1):
-            if key > end:
-                break
-            if not count % _KEYS_IN_A_STEP:
-                found.update(_serials(plain))
-                plain.clear()
+        while True:
+            key = None
+            for key, head in islice(heads, _KEYS_IN_A_STEP):
+                if key > end:
+                    break
+                if accepts and not accepts(key.decode()):
+                    continue
+                if head[0] == _PLAIN:
+                    plain += head[1:]
+                    continue
+                parts.append(self._decoded(key, head))
+                if len(parts) >= _LISTS_UNITED_AT_ONCE:
+                    parts = _united(parts, plain)
                 yield
-            if accepts and not accepts(key.decode()):
-                continue
-            if head[0] == _PLAIN:
-                plain += head[1:]
-            else:
-                serials = self._decoded(key, head)
-                # Adding the smaller set to the larger copies less.
-                if len(serials) > len(found):
-                    found, serials = serials, found
-                found |= serials
-                yield
-        if plain:
-            found.update(_serials(plain))
-        return found
+            if key is None or key > end:
+                return _united(parts, plain)[0]
+            if len(plain) > _BYTES_UNITED_AT_ONCE:
+                parts = _united(parts, plain)
+            yield
 
     def apply(
         self, added: Mapping[str, "array[int]"], removed: Mapping[str, Collection[int]]
@@ -122,12 +136,17 @@ class RetrievalFile:
             return BitMap(_serials(head[1:]), optimize=False)
         if head[0] == _ROARING:
             return _roaring(head)
-        serials = _roaring(self._trees.body(key))
+        if self._recent and (known := self._recent.get(key)) is not None:
+            return known
+        body = self._trees.body(key)
+        serials = _roaring(body)
         if len(head) > 1:
             added, removed = _changes(head)
             serials.update(added)
             if removed:
                 serials -= BitMap(removed)
+        if self._recent:
+            self._recent.keep(key, serials, len(body))
         return serials
 
     def _note_in_stub(

@@ -19,6 +19,7 @@ from index.storage.hints import Hints
 from index.storage.master import MasterFile
 from index.storage.meta import FORMAT_VERSION, Meta
 from index.storage.pages import largest_node
+from index.storage.recent import RecentLists
 from index.storage.retrieval import RetrievalFile
 
 DATA_FILE = "data.mdb"
@@ -59,7 +60,12 @@ class Snapshot:
 
     @property
     def retrieval(self) -> RetrievalFile:
-        return RetrievalFile(self._pair(trees.RETRIEVAL, trees.RETRIEVAL_LONG))
+        store, version = self._store, self.version
+        recent = store.recent
+        if version is not None and version > recent.version:
+            recent = store.recent = RecentLists(version)
+        pair = self._pair(trees.RETRIEVAL, trees.RETRIEVAL_LONG)
+        return RetrievalFile(pair, recent if version == recent.version else None)
 
     def tree_statistics(self) -> dict[str, lmdb._StatDict]:
         handles = self._store._trees
@@ -80,6 +86,7 @@ class Store:
         self.folder = folder
         self.path = os.path.join(folder, DATA_FILE)
         self._codec = Codec()
+        self.recent = RecentLists(-1)
         self._readers = 0
         self._readers_changed = threading.Condition(threading.Lock())
         self._resident = False

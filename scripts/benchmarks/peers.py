@@ -12,18 +12,20 @@ import tantivy
 
 from scripts.benchmarks.queries import BOTH, EITHER, TRUNCATED, Query
 
+_COUNT = {"all": {"value_count": {"field": "n"}}}
+
 
 class Tantivy:
-    name = "tantivy"
-
     @staticmethod
     def build(folder: Path, documents: Iterable[str]) -> None:
         builder = tantivy.SchemaBuilder()
         builder.add_text_field("w", tokenizer_name="whitespace", index_option="basic")
+        builder.add_unsigned_field("n", fast=True)
         writer = tantivy.Index(builder.build(), str(folder)).writer(2_000_000_000, 1)
         for words in documents:
             document = tantivy.Document()
             document.add_text("w", words)
+            document.add_unsigned("n", 1)
             writer.add_document(document)
         writer.commit()
         writer.wait_merging_threads()
@@ -33,7 +35,7 @@ class Tantivy:
         self._schema = self._index.schema
         self._searcher = self._index.searcher()
 
-    def count(self, query: Query) -> int:
+    def count(self, query: Query, aggregating: bool = False) -> int:
         first, second, *excluded = query.words
         if query.kind == TRUNCATED:  # Its parser has no truncation of a single word.
             make, schema = tantivy.Query, self._schema
@@ -47,12 +49,14 @@ class Tantivy:
         else:
             form = "+{} +{}" if query.kind == BOTH else "{} {}"
             asked = self._index.parse_query(form.format(first, second), ["w"])
-        return int(self._searcher.search(asked, 1, count=True).count)  # type: ignore[attr-defined]
+        # It has no call that only counts. Both ways spare it from scoring.
+        if aggregating:
+            return int(self._searcher.aggregate(asked, _COUNT)["all"]["value"])
+        found = self._searcher.search(tantivy.Query.const_score_query(asked, 1), 1, count=True)
+        return int(found.count)  # type: ignore[attr-defined]
 
 
 class Fts5:
-    name = "FTS5"
-
     @staticmethod
     def build(folder: Path, documents: Iterable[str]) -> None:
         with closing(sqlite3.connect(folder / "fts5.db")) as database, database:

@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import index
+from index.storage.recent import RecentLists
 from scripts.benchmarks import zebra
 from scripts.benchmarks.callers import Call, crowd
 from scripts.benchmarks.peers import Fts5, Tantivy
@@ -79,32 +80,47 @@ def _compare(
     for kind in KINDS:
         queries = distinct_queries(shop.corpus, size, kind, _WARMING + _TIMED)
         times = {name: all[-_TIMED:] for name, all in race(engines, queries).items()}
-        for name, seconds in times.items():
-            report.figure(f"{kind}: {name}, median", median(seconds) * 1e6, "µs")
-            report.figure(f"{kind}: {name}, mean", mean(seconds) * 1e6, "µs")
-            if name != _US:
-                ratio = max(each(times[_US]) / each(seconds) for each in (median, mean))
-                report.figure(
-                    f"{kind}: ours over {name}'s, the worse", ratio, "", target(kind, name)
-                )
+        medians = {name: median(seconds) for name, seconds in times.items()}
+        means = {name: mean(seconds) for name, seconds in times.items()}
+        for name in times:
+            report.figure(f"{kind}: {name}, median", medians[name] * 1e6, "µs")
+            report.figure(f"{kind}: {name}, mean", means[name] * 1e6, "µs")
+            if not name.startswith(_US):
+                ratio = max(medians[_US] / medians[name], means[_US] / means[name])
+                report.figure(f"{kind}: ours over that, the worse", ratio, "", target(kind, name))
 
 
 def counts(shop: Workshop, report: Report) -> None:
     size = shop.large
-    engines = {}
+
+    def built(peer: type[Tantivy | Fts5]) -> Path:
+        build = partial(peer.build, documents=shop.documents(size))
+        return _read_into_cache(shop.built(f"{peer.__name__}-{size}", build))
+
+    tantivy, fts5 = Tantivy(built(Tantivy)), Fts5(built(Fts5))
     with index.open_bank(_read_into_cache(shop.bank(size))) as bank:
-        engines[_US] = _clocked(lambda query: bank.count(query.typed))
-        for peer in (Tantivy, Fts5):
-            build = partial(peer.build, documents=shop.documents(size))
-            folder = _read_into_cache(shop.built(f"{peer.name}-{size}", build))
-            engines[peer.name] = _clocked(peer(folder).count)
+        ours = _clocked(lambda query: bank.count(query.typed))
+
+        def from_scratch(query: Query) -> tuple[int, float]:
+            kept, bank._store.recent = bank._store.recent, RecentLists(-1)
+            answer = ours(query)
+            bank._store.recent = kept
+            return answer
+
+        engines = {
+            _US: ours,
+            "tantivy searching": _clocked(tantivy.count),
+            "tantivy aggregating": _clocked(partial(tantivy.count, aggregating=True)),
+            "FTS5": _clocked(fts5.count),
+            f"{_US} keeping no lists": from_scratch,
+        }
         report.heading(f"Counts at {size:,} records, parsing included; all engines agree")
         _compare(
             shop,
             report,
             size,
             engines,
-            lambda kind, name: 0.5 if name == Tantivy.name and kind != BOTH else 1,
+            lambda kind, name: 0.5 if name.startswith("tantivy") and kind != BOTH else 1,
         )
 
 
