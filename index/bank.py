@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from index.errors import BankError
 from index.opening import create_bank, open_store
-from index.query.evaluation import evaluate, finish
+from index.query.evaluation import find, finish
 from index.query.parser import parse
 from index.records.dossier import Dossier
 from index.records.numbers import format_number, parse_number
@@ -57,14 +57,14 @@ class Bank:
         """How many dossiers the query finds. Raises `QueryError` if it is malformed."""
         tree = parse(query).tree
         with self._store.snapshot() as snapshot:
-            return len(finish(evaluate(tree, snapshot)))
+            return len(finish(find(tree, snapshot)))
 
     def search(self, query: str) -> Iterator[str]:
         """The numbers of the dossiers that the query finds now, highest first."""
         tree = parse(query).tree
         with self._store.snapshot() as snapshot:
-            found = finish(evaluate(tree, snapshot))
-        return map(format_number, reversed(found.to_array()))
+            found = finish(find(tree, snapshot))
+        return map(format_number, reversed(found.serials.to_array()))
 
     def dossier(self, number: str) -> Dossier | None:
         """None if there is no such dossier. Raises `NumberError` for a wrong check digit."""

@@ -83,6 +83,8 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     )
     search.add_argument("query", metavar="QUERY", nargs="+", help="as typed at the terminal")
 
+    subcommand("stats", "stats", "show the bank's size, depth and resident level", "--bank library")
+
     replay = subcommand(
         "replay", "replay", "play transcripts and show differences", "--ssh 2222 session.txt"
     )

@@ -80,6 +80,7 @@ def run(arguments: Namespace) -> int:
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    os.nice(10)  # A host on the same machine goes first.
     gc.set_threshold(100_000)  # An import makes millions of objects and no cycles.
     try:
         importer.check_request(arguments.files, arguments.institution, arguments.encoding)

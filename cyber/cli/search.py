@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from cyber.cli.common import DONE, NOTHING_DONE, bank_folder, tell
 from cyber.paper.layout import Layout
 from index.opening import open_store
-from index.query.evaluation import evaluate, finish
+from index.query.evaluation import find, finish
 from index.query.faults import QueryError
 from index.query.parser import parse
 from index.records.numbers import format_number
@@ -28,15 +28,17 @@ def run(arguments: Namespace) -> int:
 
     with open_store(bank_folder(arguments), resident=False, notify=tell) as store:
         with store.snapshot() as snapshot:
-            found = finish(evaluate(query.tree, snapshot))
+            found = finish(find(query.tree, snapshot))
         if query.reinterpreted or not found:
             tell(f"read as: {query.reading}")
         if arguments.count:
             print(len(found))
         elif arguments.format == "numbers":
-            sys.stdout.writelines(format_number(n) + "\n" for n in reversed(found.to_array()))
+            sys.stdout.writelines(
+                format_number(n) + "\n" for n in reversed(found.serials.to_array())
+            )
         else:
-            _describe_all(store, found.to_array()[::-1])
+            _describe_all(store, found.serials.to_array()[::-1])
     return DONE
 
 

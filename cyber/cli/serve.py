@@ -1,6 +1,7 @@
 """`badaduq serve`."""
 
 import asyncio
+import gc
 from argparse import Namespace
 
 from cyber.cli.common import DONE, bank_folder
@@ -24,6 +25,7 @@ def run(arguments: Namespace) -> int:
         ):
             lines = how_to_connect(chosen.telnet, chosen.ssh, ports)
             print("Serving until Ctrl-C. To connect:", *lines, sep="\n  ", flush=True)
+            gc.freeze()  # A full collection holds the loop for as long as it has objects to visit.
             await asyncio.Event().wait()
 
     run_until_stopped(serve())

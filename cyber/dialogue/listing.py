@@ -2,6 +2,7 @@
 
 import re
 
+from cyber.dialogue.meter import Meter
 from cyber.dialogue.searching import end_query
 from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import DOSSIER_NUMBER, Command, Refusal
@@ -54,7 +55,7 @@ async def _print_next(session: Session, search: Search) -> None:
     for place in range(min(batch, total - search.printed)):
         if place:
             await session.terminal.breathe()
-        _show_dossier(session, search.found[total - 1 - search.printed])
+        _show_dossier(session, search.found.serials[total - 1 - search.printed])
         search.printed += 1
     if session.batch is None and search.printed < total:
         session.say(REMAINING, count=total - search.printed)
@@ -80,7 +81,8 @@ async def _descriptors(session: Session, number: str) -> None:
         serial = parse_number(number)
     except NumberError:
         raise Refusal(fault_message(Fault.CHECK_DIGIT)) from None
-    with session.site.store.snapshot() as snapshot:
+    session.last_cost = Meter()
+    with session.site.store.snapshot() as snapshot, session.last_cost:
         dossier = snapshot.master.get(serial)
     if not dossier:
         raise Refusal(NO_DOSSIER, number=format_number(serial))

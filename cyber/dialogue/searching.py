@@ -8,7 +8,7 @@ from cyber.dialogue.table import Command, Refusal
 from cyber.paper.messages import READING, Message, fault_message, marked_line
 from index import keys
 from index.query import terms
-from index.query.evaluation import evaluate
+from index.query.evaluation import find
 from index.query.faults import QueryError
 from index.query.parser import parse
 from index.query.tree import And
@@ -23,6 +23,11 @@ UNKNOWN_CODE = Message(
     "PARTICIPANT INCONNU: {code}. LES PLUS PROCHES: {near}",
     "UNKNOWN PARTICIPANT: {code}. THE NEAREST: {near}",
 )
+COST = Message(
+    "{accesses} ACCES AU DISQUE, {kilobytes} KO LUS, {milliseconds:.2f} MS",
+    "DISK ACCESSES: {accesses}, {kilobytes} KB READ, {milliseconds:.2f} MS",
+)
+NO_COST = Message("POSEZ D'ABORD UNE QUESTION", "ASK A QUERY FIRST")
 
 
 async def answer_query(session: Session, line: str) -> None:
@@ -40,7 +45,7 @@ async def answer_query(session: Session, line: str) -> None:
     if session.institution:
         tree = And([tree, terms.institution(session.institution)])
     with session.site.store.snapshot() as snapshot:
-        found = await session.share_time(evaluate(tree, snapshot, before.found if before else None))
+        found = await session.share_time(find(tree, snapshot, before.found if before else None))
 
     session.say_count(len(found))
     if query.reinterpreted or not found:
@@ -73,6 +78,18 @@ async def _confine(session: Session, argument: str) -> None:
     end_query(session)
 
 
+async def _show_cost(session: Session, _: str) -> None:
+    if not (cost := session.last_cost):
+        raise Refusal(NO_COST)
+    session.say(
+        COST,
+        accesses=cost.accesses,
+        kilobytes=cost.bytes_read // 1024,
+        milliseconds=cost.seconds * 1000,
+    )
+    session.say_state()
+
+
 COMMANDS = [
     Command(
         name=Message("$X", "$ONLY"),
@@ -86,6 +103,20 @@ COMMANDS = [
             "$ONLY CEQUEAU CONFINES QUERIES TO THAT PARTICIPANT'S DOCUMENTS UNTIL FURTHER NOTICE. "
             "A CODE COVERS ITS BRANCHES: UQAM COVERS UQAM-EG.\n"
             "$ONLY ALONE LIFTS THE LIMIT. EITHER ENDS THE QUERY IN PROGRESS.",
+        ),
+    ),
+    Command(
+        name=Message("$ACCES", "$ACCESSES"),
+        aliases=("$ACCESS",),
+        run=_show_cost,
+        summary=Message("CE QU'A COUTE LA DERNIERE QUESTION", "WHAT THE LAST QUERY COST"),
+        details=Message(
+            "DONNE LES ACCES AU DISQUE DE LA DERNIERE QUESTION OU DU DERNIER $NUMERO, COMPTES PAR "
+            "LE SYSTEME. UN DESCRIPTEUR OU UN DOSSIER EN COUTE DEUX AU PLUS, ET AUCUN S'IL EST "
+            "DEJA EN MEMOIRE. UNE TRONCATURE COUVRE PLUSIEURS DESCRIPTEURS.",
+            "GIVES THE DISK ACCESSES OF THE LAST QUERY OR $NUMBER, AS THE SYSTEM COUNTED THEM. "
+            "A DESCRIPTOR OR A DOSSIER COSTS TWO AT MOST, AND NONE IF IT IS ALREADY IN MEMORY. "
+            "A TRUNCATION COVERS SEVERAL DESCRIPTORS.",
         ),
     ),
 ]

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 from contextlib import closing
 from dataclasses import dataclass, field
-from time import perf_counter
 from typing import Protocol
 
-from pyroaring import BitMap
-
+from cyber.dialogue.meter import Meter
 from cyber.dialogue.table import CommandTable
 from cyber.dialogue.terminal import Terminal
+from cyber.dialogue.timesharing import Slices
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Message, count_of_documents
-from index.query.evaluation import Result, Steps
+from index.query.evaluation import Found, Result, Steps
 from index.storage.store import Store
 
 READY = "S.V.P."
 USUAL_WIDTH = 72
 NARROWEST, WIDEST = 20, 250
-# How long one user may keep the others waiting, in seconds.
-TIME_SLICE = 0.001
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ class Site:
 class Search:
     """A query in progress."""
 
-    found: BitMap
+    found: Found
     lines: list[str]
     printed: int = 0
 
@@ -67,6 +64,7 @@ class Session:
     dossier_before: int | None = None
     dossier_now: int | None = None
     refused: bool = False
+    last_cost: Meter | None = None
 
     @property
     def layout(self) -> Layout:
@@ -92,14 +90,17 @@ class Session:
 
     async def share_time(self, steps: Steps[Result]) -> Result:
         """Take the steps, pausing after each slice of time. BREAK gives up."""
+        meter = self.last_cost = Meter()
+        slices = Slices()
         with closing(steps):
-            deadline = perf_counter() + TIME_SLICE
             try:
                 while True:
-                    next(steps)
-                    if perf_counter() > deadline:
-                        await self.terminal.breathe()
-                        deadline = perf_counter() + TIME_SLICE
+                    with meter:
+                        next(steps)
+                        while not slices.is_over:
+                            next(steps)
+                    await self.terminal.breathe()
+                    await slices.next()
             except StopIteration as done:
                 result: Result = done.value
                 return result

@@ -64,7 +64,7 @@ class _ChosenPrinter:
             count=len(search.found),
         )
         try:
-            job = await self.spooler.submit(job, search.found)
+            job = await self.spooler.submit(job, search.found.serials)
         except OSError as error:
             _log.error("a print job cannot be saved: %s", error)
             raise Refusal(CANNOT_SPOOL) from None

@@ -4,11 +4,10 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator, Iterable, Iterator
 from contextlib import asynccontextmanager, suppress
-from time import perf_counter
 
 from pyroaring import BitMap
 
-from cyber.dialogue.session import TIME_SLICE
+from cyber.dialogue.timesharing import Slices
 from cyber.paper.layout import Layout, harmless
 from cyber.spool import listing
 from cyber.spool.jobs import Job, Spool, State, sync_and_rename
@@ -118,18 +117,15 @@ class Spooler:
         layout = Layout(listing.COLUMNS, self.printers[job.printer].upper_ascii)
         serials = reversed(self.spool.serials(job).to_array())
         draft, final = self.spool.draft(job), self.spool.listing(job)
-        # A long list rests as long as it works, which leaves users the processor.
-        rest = TIME_SLICE if job.count > _COMPOSED_AT_ONCE else 0
         try:
             with draft.open("w", encoding="utf-8") as file:
-                deadline = perf_counter() + TIME_SLICE
+                slices = Slices()
                 for part in listing.pages(job, serials, self._store, self._site_name, layout):
                     file.write(part)
-                    if perf_counter() > deadline:
-                        await asyncio.sleep(rest)
+                    if slices.is_over:
+                        await slices.next()
                         if not self.spool.is_waiting(job):
                             return
-                        deadline = perf_counter() + TIME_SLICE
             self.spool.prepare(job.printer)
             await asyncio.to_thread(sync_and_rename, draft, final)
             if not self.spool.is_waiting(job):

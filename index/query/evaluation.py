@@ -23,8 +23,34 @@ def finish(steps: Steps[Result]) -> Result:
         return result
 
 
-def evaluate(tree: Node, snapshot: Snapshot, current: BitMap | None = None) -> Steps[BitMap]:
-    return _Evaluation(snapshot, current or BitMap()).of(tree)
+class Found:
+    """A set that is counted at once, but united only if someone wants more than the count.
+
+    The largest part of a union is usually a list that all sessions share, so this saves memory.
+    """
+
+    __slots__ = ("_count", "_largest", "_rest")
+
+    def __init__(self, largest: BitMap, rest: BitMap | None = None) -> None:
+        self._largest = largest
+        self._rest = rest
+        self._count = largest.union_cardinality(rest) if rest else len(largest)
+
+    def __len__(self) -> int:
+        return self._count
+
+    @property
+    def serials(self) -> BitMap:
+        if self._rest:
+            self._largest, self._rest = self._largest | self._rest, None
+        return self._largest
+
+
+def find(tree: Node, snapshot: Snapshot, current: Found | None = None) -> Steps[Found]:
+    evaluation = _Evaluation(snapshot, current.serials if current else BitMap())
+    if isinstance(tree, Or):
+        return Found(*(yield from evaluation.largest_and_rest(tree)))
+    return Found((yield from evaluation.of(tree)))
 
 
 class _Evaluation:
@@ -48,16 +74,23 @@ class _Evaluation:
             case And():
                 return (yield from self._intersection(node))
             case Or():
-                found = yield from self.of(node.parts[0])
-                for part in node.parts[1:]:
-                    found = found | (yield from self.of(part))
-                return found
+                largest, rest = yield from self.largest_and_rest(node)
+                return largest | rest if rest else largest
             case Not():
                 return (yield from self._intersection(And([node])))
             case Serial():
                 return BitMap([node.serial] if node.serial in self._snapshot.master else [])
             case Current():
                 return self._current
+
+    def largest_and_rest(self, node: Or) -> Steps[tuple[BitMap, BitMap | None]]:
+        largest, rest = (yield from self.of(node.parts[0])), None
+        for part in node.parts[1:]:
+            found = yield from self.of(part)
+            if len(found) > len(largest):
+                largest, found = found, largest
+            rest = rest | found if rest else found
+        return largest, rest
 
     def _intersection(self, node: And) -> Steps[BitMap]:
         wanted = [part for part in node.parts if not isinstance(part, Not)]

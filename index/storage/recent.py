@@ -1,11 +1,12 @@
-"""The long lists that were read last, kept decoded. Decoding one costs more than using it."""
+"""The long lists that queries keep asking for. Making one costs more than using it."""
 
 import threading
 from collections import OrderedDict
 
 from pyroaring import BitMap
 
-_MOST_BYTES = 32 << 20  # As stored. Decoded, they take a little more.
+_MOST_BYTES = 64 << 20
+_MOST_ASKED_ONCE = 2_000
 
 
 class RecentLists:
@@ -14,6 +15,7 @@ class RecentLists:
     def __init__(self, version: int) -> None:
         self.version = version
         self._lists: OrderedDict[bytes, tuple[BitMap, int]] = OrderedDict()
+        self._asked_once: set[bytes] = set()
         self._bytes = 0
         self._lock = threading.Lock()
 
@@ -24,9 +26,15 @@ class RecentLists:
             self._lists.move_to_end(key)
             return self._lists[key][0]
 
-    def keep(self, key: bytes, serials: BitMap, size: int) -> None:
+    def keep(self, key: bytes, serials: BitMap) -> None:
+        """Only from the second time, so that rare words do not push out the common ones."""
         with self._lock:
-            if key not in self._lists:
+            if key not in self._asked_once:
+                if len(self._asked_once) >= _MOST_ASKED_ONCE:
+                    self._asked_once.clear()
+                self._asked_once.add(key)
+            elif key not in self._lists:
+                size = serials.__sizeof__()
                 self._lists[key] = serials, size
                 self._bytes += size
             while self._bytes > _MOST_BYTES:

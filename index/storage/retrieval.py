@@ -19,6 +19,7 @@ _PLAIN, _ROARING = 1, 2
 _PLAIN_MARK = bytes([_PLAIN])
 _MOST_PLAIN = 48
 _MOST_CHANGES_IN_A_STUB = 96
+_FEWEST_WORTH_KEEPING = 1_000
 _KEYS_IN_A_STEP = 256
 _BYTES_UNITED_AT_ONCE = 16_384
 _LISTS_UNITED_AT_ONCE = 32
@@ -87,8 +88,20 @@ class RetrievalFile:
 
         It yields between steps, so that the caller may let others run, or give up.
         """
-        end = last.encode() + b"\xff"
-        heads = self._trees.heads_from(first.encode())
+        start, end = first.encode(), last.encode() + b"\xff"
+        recent = None if accepts else self._recent
+        name = b"%b\xff%b" % (start, end)  # No key has this byte.
+        if recent and (known := recent.get(name)) is not None:
+            return known
+        found = yield from self._union(start, end, accepts)
+        if recent and len(found) > _FEWEST_WORTH_KEEPING:
+            recent.keep(name, found)
+        return found
+
+    def _union(
+        self, start: bytes, end: bytes, accepts: Callable[[str], object] | None
+    ) -> Generator[None, None, BitMap]:
+        heads = self._trees.heads_from(start)
         parts: list[BitMap] = []
         plain = bytearray()
         while True:
@@ -138,15 +151,14 @@ class RetrievalFile:
             return _roaring(head)
         if self._recent and (known := self._recent.get(key)) is not None:
             return known
-        body = self._trees.body(key)
-        serials = _roaring(body)
+        serials = _roaring(self._trees.body(key))
         if len(head) > 1:
             added, removed = _changes(head)
             serials.update(added)
             if removed:
                 serials -= BitMap(removed)
         if self._recent:
-            self._recent.keep(key, serials, len(body))
+            self._recent.keep(key, serials)
         return serials
 
     def _note_in_stub(

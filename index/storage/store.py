@@ -67,9 +67,9 @@ class Snapshot:
         pair = self._pair(trees.RETRIEVAL, trees.RETRIEVAL_LONG)
         return RetrievalFile(pair, recent if version == recent.version else None)
 
-    def tree_statistics(self) -> dict[str, lmdb._StatDict]:
+    def tree_statistics(self) -> dict[bytes, lmdb._StatDict]:
         handles = self._store._trees
-        return {name.decode(): self._transaction.stat(tree) for name, tree in handles.items()}
+        return {name: self._transaction.stat(tree) for name, tree in handles.items()}
 
     def _pair(self, short: bytes, long: bytes) -> trees.TreePair:
         store, transaction = self._store, self._transaction

@@ -5,6 +5,8 @@ import random
 import socket
 import time
 from collections.abc import Awaitable, Iterator
+from itertools import cycle
+from string import ascii_uppercase
 
 from scripts.benchmarks.processes import BenchError
 
@@ -65,8 +67,9 @@ async def crowd(
             due += 1
 
     async def without_rest(call: Call) -> None:
-        while True:
-            await _ask_anew(call, "A* + B* + C*")
+        # The letters change, or the host would answer from the lists that it keeps.
+        for place in cycle(range(len(ascii_uppercase) - 2)):
+            await _ask_anew(call, "{}* + {}* + {}*".format(*ascii_uppercase[place:]))
 
     for call in filter(None, [*calls, hog]):
         call.socket.setblocking(False)

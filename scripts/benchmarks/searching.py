@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 from pathlib import Path
 from statistics import mean, median
 
@@ -166,7 +166,12 @@ def crowds(shop: Workshop, report: Report) -> None:
             return [hanging_up.enter_context(closing(Call(host.port))) for _ in range(count)]
 
         report.heading(f"{_SESSIONS:,} sessions at {size:,} records, each asking once a second")
+        (alone,) = dial(1)
+        for query in islice(queries, 10 * _SESSIONS):  # The lists that it keeps are no session's.
+            alone.ask(query)
+            alone.ask("")
         before = anonymous_memory(host.pid)
+        report.figure("memory with one session", before / 1e6, "MB")
         calls = dial(_SESSIONS)
         report.figure(
             "memory of an idle session", (anonymous_memory(host.pid) - before) / 1e6, "KB"

@@ -6,7 +6,7 @@ import pytest
 
 from index import update as update_module
 from index.opening import create_bank, open_store
-from index.query.evaluation import evaluate, finish
+from index.query.evaluation import find, finish
 from index.query.parser import parse
 from index.records.marc import data_field, make_record
 from index.update import prepare, updating
@@ -108,11 +108,12 @@ def test_the_index_agrees_with_a_scan(tmp_path, monkeypatch, seed):
                 change_at_random(rng, update, dict(books), 5)
                 raise Abandoned
             with store.snapshot() as snapshot:
-                assert snapshot.tree_statistics()["retrieval long"]["entries"] > 0
+                assert snapshot.tree_statistics()[b"retrieval long"]["entries"] > 0
                 assert len(snapshot.master) == len(books)
                 for serial in rng.sample([*books], 20):
                     assert snapshot.master.get(serial).record == as_record(books[serial])
                 for _ in range(8):
                     query, matches = random_query(rng)
-                    found = finish(evaluate(parse(query).tree, snapshot))
-                    assert {*found} == {s for s, book in books.items() if matches(book)}, query
+                    found = finish(find(parse(query).tree, snapshot))
+                    expected = {s for s, book in books.items() if matches(book)}
+                    assert (len(found), {*found.serials}) == (len(expected), expected), query
