@@ -76,7 +76,7 @@ def identity_key(record: Record) -> str:
         return fitted(identifier_key(own))
     from hashlib import blake2b  # Loading OpenSSL would slow every one-off search.
 
-    return DIGEST + blake2b(pack(record).encode(), digest_size=8).hexdigest()
+    return DIGEST + blake2b(pack(record), digest_size=8).hexdigest()
 
 
 def record_keys(record: Record, institution: str, call_number_field: str) -> str:

@@ -28,7 +28,7 @@ _MOST_WAITING_POSTINGS = 20_000_000
 class Prepared(NamedTuple):
     """A valid record with its keys worked out. Any process can make one, and it pickles cheaply."""
 
-    packed: str
+    packed: bytes
     institution: str
     keys: str  # As `record_keys` lists them.
 
@@ -42,7 +42,7 @@ def prepare(record: Record, institution: str, rules: Rules) -> Prepared:
     if not keys.has_a_word(listed):
         raise RecordError("no title, author or subject")
     packed = marc.pack(record)
-    if packed.count("\x1e") != len(record.tags) + 1:
+    if packed.count(b"\x1e") != len(record.tags) + 1:
         raise RecordError("a field terminator (1E) inside a field")
     return Prepared(packed, institution, listed)
 
@@ -63,6 +63,10 @@ class Update:
 
     def dossier(self, serial: int) -> Dossier | None:
         return self._master.get(serial)
+
+    def may_have(self, key: str) -> bool:
+        """False if nothing is filed under the key, which is quicker to learn than what is."""
+        return key in self._added or key[0] == keys.WORD or key in self._retrieval
 
     def filed_under(self, key: str) -> BitMap:
         if key[0] == keys.WORD:

@@ -83,7 +83,9 @@ async def _descriptors(session: Session, number: str) -> None:
         raise Refusal(fault_message(Fault.CHECK_DIGIT)) from None
     session.last_cost = Meter()
     with session.site.store.snapshot() as snapshot, session.last_cost:
-        dossier = snapshot.master.get(serial)
+        exists = serial in snapshot.master
+        session.last_cost.step()
+        dossier = snapshot.master.get(serial) if exists else None
     if not dossier:
         raise Refusal(NO_DOSSIER, number=format_number(serial))
     session.say(DESCRIPTORS)

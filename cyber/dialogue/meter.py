@@ -11,20 +11,26 @@ _BLOCK = 512
 class Meter:
     """It adds up its `with` blocks. None may hold an `await`, or others' work would count."""
 
-    __slots__ = ("_before", "_started", "accesses", "bytes_read", "seconds")
+    __slots__ = ("_blocks", "_faults", "_started", "accesses", "bytes_read", "seconds")
 
     def __init__(self) -> None:
-        self.accesses = 0  # Major faults: the times that it waited for the disk.
-        self.bytes_read = 0
+        self.accesses = self.bytes_read = 0
         self.seconds = 0.0
 
     def __enter__(self) -> None:
-        self._before = resource.getrusage(_WHO)
+        usage = resource.getrusage(_WHO)
+        self._faults, self._blocks = usage.ru_majflt, usage.ru_inblock
         self._started = perf_counter()
 
     def __exit__(self, *_: object) -> None:
         self.seconds += perf_counter() - self._started
-        after = resource.getrusage(_WHO)
-        self.accesses += after.ru_majflt - self._before.ru_majflt
-        self.bytes_read += _BLOCK * (after.ru_inblock - self._before.ru_inblock)
-        del self._before
+        self.step()
+
+    def step(self) -> None:
+        """Call it between a leaf and its long value, which may arrive without a major fault."""
+        usage = resource.getrusage(_WHO)
+        faults, blocks = usage.ru_majflt - self._faults, usage.ru_inblock - self._blocks
+        if faults or blocks:
+            self.accesses += max(faults, 1)
+            self.bytes_read += _BLOCK * blocks
+            self._faults, self._blocks = usage.ru_majflt, usage.ru_inblock

@@ -98,6 +98,7 @@ class Session:
                     with meter:
                         next(steps)
                         while not slices.is_over:
+                            meter.step()
                             next(steps)
                     await self.terminal.breathe()
                     await slices.next()

@@ -77,22 +77,22 @@ def import_files(
 ) -> ImportReport:
     """Call `check_request` first."""
     default = institution_code(institution or "") or bank_settings(store.folder).institution
-    with updating(store, observer.waiting) as update:
+    with closing(Workers(workers)) as hands, updating(store, observer.waiting) as update:
         loader = _Loader(update, observer)
-        with closing(Workers(workers)) as hands:
-            outcomes = _outcomes(
-                paths,
-                encoding,
-                observer,
-                lambda decode: Preparation(decode, default, update.rules),
-                hands,
-            )
-            if update.wants_samples:
-                first = list(islice(outcomes, _SAMPLES))
-                update.learn_from(each.prepared for *_, each in first if isinstance(each, Ready))
-                outcomes = chain(first, outcomes)
-            for path, position, outcome in outcomes:
-                loader.take(path, position, outcome)
+        outcomes = _outcomes(
+            paths,
+            encoding,
+            observer,
+            lambda decode: Preparation(decode, default, update.rules),
+            hands,
+        )
+        if update.wants_samples:
+            first = list(islice(outcomes, _SAMPLES))
+            update.learn_from(each.prepared for *_, each in first if isinstance(each, Ready))
+            outcomes = chain(first, outcomes)
+        for path, position, outcome in outcomes:
+            loader.take(path, position, outcome)
+        hands.close()  # They can leave while the retrieval file is written.
         observer.filing()
     return loader.report
 

@@ -34,9 +34,9 @@ def numbered_copy(update: Update, prepared: Prepared, serial: int) -> Dossier | 
 
 def earlier_copy(update: Update, prepared: Prepared) -> tuple[Dossier | None, bool]:
     """The dossier that this record repeats or replaces, and whether any other shares its 001."""
-    serials = update.filed_under(prepared.identity)
-    if not serials:
+    if not update.may_have(prepared.identity):
         return None, False
+    serials = update.filed_under(prepared.identity)
     record = marc.unpack(prepared.packed)
     if len(serials) > _MOST_COMPARED:
         serials &= update.filed_under(keys.INSTITUTION + prepared.institution)

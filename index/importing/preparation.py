@@ -29,6 +29,15 @@ class Skipped(NamedTuple):
 
 
 Outcome = Ready | Skipped | RecordError
+# A `Ready` travels between processes as a plain tuple, which pickles several times faster.
+Parcel = tuple[bytes, str, str, int | None, Sequence[str]] | Skipped | RecordError
+
+
+def unwrapped(parcel: Parcel) -> Outcome:
+    if isinstance(parcel, (Skipped, RecordError)):
+        return parcel
+    packed, institution, listed, serial, warnings = parcel
+    return Ready(Prepared(packed, institution, listed), serial, warnings)
 
 
 class Preparation(NamedTuple):
@@ -36,8 +45,9 @@ class Preparation(NamedTuple):
     institution: str
     rules: Rules
 
-    def run(self, contents: list[Any]) -> list[Outcome]:
-        outcomes: list[Outcome] = []
+    def run(self, contents: list[Any]) -> list[Parcel]:
+        """`unwrapped` makes outcomes of these."""
+        outcomes: list[Parcel] = []
         for content in contents:
             try:
                 outcomes.append(content if isinstance(content, RecordError) else self._one(content))
@@ -45,7 +55,7 @@ class Preparation(NamedTuple):
                 outcomes.append(error)
         return outcomes
 
-    def _one(self, content: Any) -> Outcome:
+    def _one(self, content: Any) -> Parcel:
         record, warnings, serial, institution = self.decode(content)
         if record.leader[6] in _NOT_DOCUMENTS:
             return Skipped(_NOT_DOCUMENTS[record.leader[6]])
@@ -56,7 +66,7 @@ class Preparation(NamedTuple):
         prepared = prepare(record, institution or self.institution, self.rules)
         if "020" in record.tags:
             warnings = [*warnings, *(f"invalid ISBN, kept: {n}" for n in invalid_isbns(record))]
-        return Ready(prepared, serial, warnings)
+        return (*prepared, serial, warnings)
 
 
 def _is_unimarc(record: Record) -> bool:

@@ -13,10 +13,10 @@ from itertools import islice
 
 from index.errors import BankError
 from index.formats.incoming import Piece
-from index.importing.preparation import Outcome, Preparation
+from index.importing.preparation import Outcome, Parcel, Preparation, unwrapped
 
 _BATCH = 250
-_BATCHES_BEFORE_HIRING = 8  # A small import is over before a process could start.
+_BATCHES_BEFORE_HIRING = 4  # A small import is over before a process could start.
 
 
 def _start_worker() -> None:
@@ -32,6 +32,10 @@ def _die_with_parent() -> None:
         os._exit(1)
 
 
+def _outcomes(positions: list[str], parcels: list[Parcel]) -> Iterator[tuple[str, Outcome]]:
+    return zip(positions, map(unwrapped, parcels), strict=True)
+
+
 class Workers:
     def __init__(self, count: int) -> None:
         self._count = count
@@ -40,13 +44,13 @@ class Workers:
 
     def close(self) -> None:
         if self._pool:
-            self._pool.shutdown(cancel_futures=True)
+            self._pool.shutdown(wait=False, cancel_futures=True)
 
     def prepare(
         self, pieces: Iterator[Piece], preparation: Preparation
     ) -> Iterator[tuple[str, Outcome]]:
         """Each piece's position and outcome."""
-        under_way: deque[tuple[list[str], Future[list[Outcome]]]] = deque()
+        under_way: deque[tuple[list[str], Future[list[Parcel]]]] = deque()
         try:
             while batch := list(islice(pieces, _BATCH)):
                 positions = [position for position, _ in batch]
@@ -54,12 +58,12 @@ class Workers:
                 if pool := self._hired():
                     under_way.append((positions, pool.submit(preparation.run, contents)))
                 else:
-                    yield from zip(positions, preparation.run(contents), strict=True)
+                    yield from _outcomes(positions, preparation.run(contents))
                 if len(under_way) > 4 * self._count:
                     positions, future = under_way.popleft()
-                    yield from zip(positions, future.result(), strict=True)
+                    yield from _outcomes(positions, future.result())
             for positions, future in under_way:
-                yield from zip(positions, future.result(), strict=True)
+                yield from _outcomes(positions, future.result())
         except BrokenProcessPool:
             raise BankError(
                 "a process of the import was killed, perhaps for lack of memory"

@@ -66,8 +66,7 @@ class _Evaluation:
             node = node.lookup
         match node:
             case Key():
-                yield
-                return self._retrieval.get(node.key)
+                return (yield from self._retrieval.look_up(node.key))
             case Span():
                 yield
                 return (yield from self._retrieval.union(node.first, node.last, node.accepts))

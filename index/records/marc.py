@@ -66,13 +66,13 @@ def make_record(leader: str, fields: Iterable[Field]) -> Record:
     return Record(leader, tuple(tag for tag, _ in listed), tuple(data for _, data in listed))
 
 
-def pack(record: Record) -> str:
-    """The record as one string, for storage: ISO 2709 without its lengths and limits."""
-    return _FIELD.join((record.leader, SUBFIELD.join(record.tags), *record.contents))
+def pack(record: Record) -> bytes:
+    """The record for storage: ISO 2709 in UTF-8, without its lengths and limits."""
+    return _FIELD.join((record.leader, SUBFIELD.join(record.tags), *record.contents)).encode()
 
 
-def unpack(packed: str) -> Record:
-    leader, tags, *contents = packed.split(_FIELD)
+def unpack(packed: bytes) -> Record:
+    leader, tags, *contents = packed.decode().split(_FIELD)
     return Record(leader, tuple(tags.split(SUBFIELD)) if contents else (), tuple(contents))
 
 

@@ -16,7 +16,7 @@ _PART = "\x1d"
 
 
 def entry(
-    packed_record: str,
+    packed_record: bytes,
     institution: str,
     added: Iterable[AddedDescriptor],
     entered: int,
@@ -24,11 +24,13 @@ def entry(
 ) -> bytes:
     """A dossier as the master file takes it."""
     descriptors = "\n".join([f"{user} {' '.join(text.split())}" for text, user in added])
-    return _PART.join([f"{entered} {changed}", institution, descriptors, packed_record]).encode()
+    about = f"{entered} {changed}{_PART}{institution}{_PART}{descriptors}{_PART}"
+    return about.encode() + packed_record
 
 
 def _dossier(serial: int, stored: bytes) -> Dossier:
-    dates, institution, descriptors, packed_record = stored.decode().split(_PART, 3)
+    *parts, packed_record = stored.split(_PART.encode(), 3)
+    dates, institution, descriptors = map(bytes.decode, parts)
     entered, changed = dates.split()
     lines = (line.partition(" ") for line in descriptors.splitlines())
     added = tuple(AddedDescriptor(text, int(user)) for user, _, text in lines)

@@ -73,10 +73,23 @@ class RetrievalFile:
     def __len__(self) -> int:
         return len(self._trees)
 
+    def __contains__(self, key: str) -> bool:
+        return self._trees.head(key.encode()) is not None
+
     def get(self, key: str) -> BitMap:
         encoded = key.encode()
         head = self._trees.head(encoded)
         return BitMap() if head is None else self._decoded(encoded, head)
+
+    def look_up(self, key: str) -> Generator[None, None, BitMap]:
+        """The same as `get`, but it yields after each disk access that it may have made."""
+        encoded = key.encode()
+        head = self._trees.head(encoded)
+        if head and head[0] == STUB:
+            yield
+        found = BitMap() if head is None else self._decoded(encoded, head)
+        yield
+        return found
 
     def keys_from(self, first: str) -> Iterator[str]:
         return (key.decode() for key, _ in self._trees.heads_from(first.encode()))
@@ -114,6 +127,8 @@ class RetrievalFile:
                 if head[0] == _PLAIN:
                     plain += head[1:]
                     continue
+                if head[0] == STUB:
+                    yield
                 parts.append(self._decoded(key, head))
                 if len(parts) >= _LISTS_UNITED_AT_ONCE:
                     parts = _united(parts, plain)
