@@ -3,17 +3,23 @@
 import asyncio
 import logging
 import os
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 
-from cyber.address import Address, parse_address
+from cyber.accounts.gate import Gate
+from cyber.accounts.register import Register
+from cyber.address import parse_address
 from cyber.configuration import Configuration, read_configuration
 from cyber.dialogue.conversation import standard_commands
 from cyber.dialogue.session import Site
+from cyber.lines import tcp
 from cyber.lines.exchange import Exchange
 from cyber.spool.commands import jobs_command, printer_command
 from cyber.spool.spooler import Spooler
+from cyber.terminals.wire import Echo, Wiring
 from index.errors import SettingsError
 from index.opening import open_store
 from index.settings import FILE_NAME
@@ -29,6 +35,8 @@ class Ports:
 
     telnet: int | None
     ssh: int | None
+    raw: int | None
+    tls: int | None
 
 
 @dataclass(frozen=True)
@@ -41,7 +49,7 @@ class Services:
 async def services(folder: str, configuration: Configuration) -> AsyncIterator[Services]:
     """All that a session needs, with no line open."""
     with open_store(folder, notify=_log.warning) as store:
-        spooler = Spooler(store, configuration.printers, configuration.name)
+        spooler = Spooler(store, configuration.printers, configuration.name, configuration.limits)
         commands = standard_commands()
         commands.add(jobs_command(spooler))
         for printer in configuration.printers:
@@ -50,7 +58,17 @@ async def services(folder: str, configuration: Configuration) -> AsyncIterator[S
             except ValueError as error:
                 path = os.path.join(folder, FILE_NAME)
                 raise SettingsError(f"{path}: rename printer {printer.name}: {error}") from None
-        site = Site(store, commands, configuration.name, configuration.notice, configuration.guest)
+        site = Site(
+            store=store,
+            commands=commands,
+            name=configuration.name,
+            notice=configuration.notice,
+            guest_allowed=configuration.guest,
+            clear_passwords=configuration.clear_passwords,
+            gate=Gate(Register(folder)),
+            limits=configuration.limits,
+            profiles=configuration.profiles,
+        )
         stop = asyncio.Event()
         keeper = asyncio.create_task(_keep_resident(store, stop))
         try:
@@ -71,44 +89,75 @@ async def _keep_resident(store: Store, stop: asyncio.Event) -> None:
 
 
 @asynccontextmanager
-async def open_lines(
-    site: Site, telnet: Address | None, ssh: Address | None
-) -> AsyncIterator[Ports]:
-    exchange = Exchange(site)
-    telnet_port = ssh_port = None
-    async with AsyncExitStack() as lines:
-        # Each library is slow to import, so only for a line that is used.
-        if telnet:
-            from cyber.lines.telnet import listen as listen_for_telnet
+async def open_lines(running: Services, configuration: Configuration) -> AsyncIterator[Ports]:
+    """On leaving, the lines stop answering, each caller is told, and only then do they close."""
+    lines, exchange = configuration.lines, Exchange(running.site)
+    ports: dict[str, int | None] = dict.fromkeys(("telnet", "ssh", "raw", "tls"))
+    async with AsyncExitStack() as closing, AsyncExitStack() as answering:
+        answering.push_async_callback(exchange.close)
+        # Each library is slow to import, so only for a line that is used, and before any call.
+        if configuration.limits.editors:
+            import_module("cyber.terminals.editor")
+        for name, address in (("telnet", lines.telnet), ("raw", lines.raw), ("tls", lines.tls)):
+            if address:
+                secure = name == "tls"
+                tls = (
+                    tcp.tls_context(configuration.certificate, configuration.key)
+                    if secure
+                    else None
+                )
+                server = await tcp.listen(
+                    name, address, _answerer(name, exchange, configuration), tls
+                )
+                answering.callback(server.close)
+                ports[name] = server.sockets[0].getsockname()[1]
+        if lines.ssh:
+            from cyber.lines.ssh.listener import listen
 
-            server = await listen_for_telnet(exchange, telnet)
-            lines.callback(server.close)
-            telnet_port = server.sockets[0].getsockname()[1]
-        if ssh:
-            from cyber.lines.ssh import listen as listen_for_ssh
+            listener = await listen(exchange, running.spooler.spool, lines.ssh)
+            answering.callback(listener.stop_answering)
+            closing.callback(listener.close)
+            ports["ssh"] = listener.port
+        for line in lines.serial:
+            from cyber.lines.serial.line import Attendant
 
-            listener = await listen_for_ssh(exchange, ssh)
-            lines.callback(listener.close)
-            ssh_port = listener.port
-        lines.push_async_callback(exchange.close)
-        yield Ports(telnet_port, ssh_port)
+            attendant = Attendant(exchange, line)
+            answering.callback(attendant.stop_answering)
+            closing.push_async_callback(attendant.close)
+        yield Ports(**ports)
+
+
+def _answerer(name: str, exchange: Exchange, settings: Configuration) -> Callable[[], tcp.TcpCall]:
+    if name == "raw":
+        wiring = Wiring(settings.raw_profile, xon_xoff=True)
+        echo = Echo.HALF if settings.raw_half_duplex else Echo.FULL
+        return partial(tcp.TcpCall, exchange, name, wiring, echo)
+    from cyber.lines.telnet import TelnetCall
+
+    return partial(TelnetCall, exchange, name)
 
 
 @asynccontextmanager
 async def start_host(
-    bank: str | os.PathLike[str], *, telnet: str | None = None, ssh: str | None = None
+    bank: str | os.PathLike[str],
+    *,
+    telnet: str | None = None,
+    ssh: str | None = None,
+    raw: str | None = None,
+    tls: str | None = None,
+    serial: Iterable[str] = (),
 ) -> AsyncIterator[Ports]:
-    """Serve a bank for the length of an `async with` block.
+    """Serve a bank for the length of an `async with` block, as `badaduq serve` does.
 
-    Addresses are `HOST:PORT`, and port 0 picks a free one. With neither, the settings decide.
+    Addresses are `HOST:PORT`, and port 0 picks a free one. With no line named, the settings decide.
     """
     folder = os.fspath(bank)
-    configuration = read_configuration(folder)
-    addresses = [parse_address(text) if text else None for text in (telnet, ssh)]
-    if not any(addresses):
-        addresses = [configuration.telnet, configuration.ssh]
+    named = {"telnet": telnet, "ssh": ssh, "raw": raw, "tls": tls}
+    addresses = {name: parse_address(text) for name, text in named.items() if text}
+    devices = [serial] if isinstance(serial, str) else serial
+    configuration = read_configuration(folder).with_only(devices, **addresses)
     async with (
         services(folder, configuration) as running,
-        open_lines(running.site, *addresses) as ports,
+        open_lines(running, configuration) as ports,
     ):
         yield ports

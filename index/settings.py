@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Collection
 from typing import Any, NamedTuple, TypeVar
 
 from index.errors import SettingsError
@@ -59,6 +60,18 @@ class Table:
             raise self.error(key, f"must be {_DESCRIPTIONS[type(default)]}")
         checked: Value = value
         return checked
+
+    def number(self, key: str, default: int, least: int, most: int) -> int:
+        value = self.get(key, default)
+        if not least <= value <= most:
+            raise self.error(key, f"must be from {least} to {most}")
+        return value
+
+    def choice(self, key: str, choices: Collection[str], default: str) -> str:
+        value = self.get(key, default).lower()
+        if value not in choices:
+            raise self.error(key, f"must be one of: {', '.join(choices)}")
+        return value
 
     def table(self, key: str) -> "Table":
         self._known.append(key)

@@ -16,6 +16,7 @@ settings.load_profile("seeded")
 def own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     monkeypatch.delenv("BADADUQ_BANK", raising=False)
+    monkeypatch.setenv("TERM", "unknown")
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -45,12 +46,25 @@ def wait_until(condition, seconds=20):
     return result
 
 
+def configure(bank, text):
+    (Path(bank) / "badaduq.toml").write_text(text)
+
+
+PASSWORD = "Sagouine 1971"
+
+
+def add_user(bank, number, role="reader"):
+    flags = ["--role", role, "--institution", "UQAM"]
+    assert badaduq("user", "add", number, "--bank", bank, *flags, typed=PASSWORD).returncode == 0
+
+
 class Host:
     def __init__(self, bank, *flags):
         self.bank = Path(bank)
         command = [BADADUQ, "serve", "--bank", str(bank), "--telnet", ANY_PORT, "--ssh", ANY_PORT]
+        command += ["--raw", ANY_PORT]
         self.process = subprocess.Popen(
-            [*command, *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+            [*command, *map(str, flags)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
         )
         said = ""
         while "ssh -p" not in said:
@@ -58,6 +72,10 @@ class Host:
             assert line, self.process.stderr.read()
             said += line
         self.telnet = int(re.search(r"telnet \S+ (\d+)", said)[1])
+        self.raw, self.tls = (
+            (found := re.search(rf"{client} \S+[ :](\d+)", said)) and int(found[1])
+            for client in ("nc", "-connect")
+        )
         self.ssh = int(re.search(r"ssh -p (\d+)", said)[1])
 
     def stop(self):
@@ -66,6 +84,9 @@ class Host:
             _, self.log = self.process.communicate(timeout=20)
         finally:
             self.process.kill()
+
+    def calls_logged(self):
+        return (self.bank / "badaduq.log").read_text()
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
@@ -78,7 +99,9 @@ def serving(bank, *flags):
         yield host
     finally:
         host.stop()
+    assert host.process.returncode in (0, -signal.SIGKILL)  # Some tests kill it.
     assert "Traceback" not in host.log, host.log
+    assert " failed: " not in host.log, host.log
     assert "Warning" not in host.log, host.log
 
 
@@ -89,7 +112,9 @@ class Call:
         self.socket = socket.create_connection(("127.0.0.1", port), timeout=20)
         if user:
             self.read()
-            self.send(user + b"\r\n")
+            self.opening = self.send(user + b"\r\n")
+            if user != b"0":
+                self.opening = self.send(PASSWORD.encode() + b"\r\n")
 
     def __enter__(self):
         return self

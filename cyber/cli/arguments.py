@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cyber.address import Address
 
+_BANK_HELP = "the bank's folder (default: $BADADUQ_BANK, else your data folder)"
+_SERIAL = "DEVICE[,TERMINAL[,SPEED]]"
+
 
 def _address(text: str) -> Address:
     from cyber.address import parse_address
@@ -27,18 +30,63 @@ class _ShowVersion(argparse.Action):
         parser.exit()
 
 
-def _add_lines(parser: argparse._ActionsContainer, verb: str) -> None:
-    for line in ("telnet", "ssh"):
-        parser.add_argument(f"--{line}", metavar="HOST:PORT", type=_address, help=f"{verb} {line}")
+def _user_number(text: str) -> int:
+    from cyber.accounts.register import user_number
+
+    if (number := user_number(text)) is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a user number")
+    return number
+
+
+def _add_address(parser: argparse._ActionsContainer, line: str, meaning: str) -> None:
+    parser.add_argument(f"--{line}", metavar="HOST:PORT", type=_address, help=meaning)
+
+
+def _add_lines(parser: argparse.ArgumentParser) -> None:
+    lines = parser.add_argument_group("lines", "If any is named, only those named are opened.")
+    _add_address(lines, "telnet", "listen for telnet")
+    _add_address(lines, "ssh", "listen for ssh")
+    _add_address(lines, "raw", "listen with no protocol, for emulators and serial bridges")
+    _add_address(lines, "tls", "listen for telnet inside TLS")
+    lines.add_argument(
+        "--serial",
+        metavar=_SERIAL,
+        action="append",
+        default=[],
+        help="serve a serial port; may be repeated",
+    )
+
+
+def _add_user_actions(user: argparse.ArgumentParser) -> None:
+    actions = user.add_subparsers(required=True, metavar="ACTION", dest="action")
+
+    def action(name: str, job: str) -> argparse.ArgumentParser:
+        sub = actions.add_parser(name, help=job, description=job, allow_abbrev=False)
+        sub.add_argument("--bank", metavar="DIR", default=argparse.SUPPRESS, help=_BANK_HELP)
+        if name != "list":
+            sub.add_argument("number", metavar="NUMBER", type=_user_number)
+        return sub
+
+    add = action("add", "make an account; the password is asked for, or read from standard input")
+    add.add_argument("--name", default="")
+    add.add_argument("--role", choices=("reader", "staff", "operator"), default="reader")
+    add.add_argument("--institution", metavar="CODE", default="", help="required for staff")
+    add.add_argument("--no-password", action="store_true", help="for a user of ssh keys only")
+    action("list", "show every account")
+    action("passwd", "set a password")
+    key = action("key", "let a user in with the ssh public keys in a file")
+    key.add_argument("file", metavar="FILE", help="such as id_ed25519.pub; - is standard input")
+    key.add_argument("--remove", action="store_true", help="take those keys away")
+    action("disable", "refuse a user, and end their calls at their next line")
+    action("enable", "admit a disabled user again")
 
 
 def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
-    bank_help = "the bank's folder (default: $BADADUQ_BANK, else your data folder)"
     parser = argparse.ArgumentParser(
         prog="badaduq", description="A library catalogue that people dial into.", allow_abbrev=False
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version")
-    parser.add_argument("--bank", metavar="DIR", help=bank_help)
+    parser.add_argument("--bank", metavar="DIR", help=_BANK_HELP)
     subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def subcommand(name: str, module: str, job: str, example: str) -> argparse.ArgumentParser:
@@ -49,12 +97,12 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
             epilog=f"example: badaduq {name} {example}",
             allow_abbrev=False,
         )
-        sub.add_argument("--bank", metavar="DIR", default=argparse.SUPPRESS, help=bank_help)
+        sub.add_argument("--bank", metavar="DIR", default=argparse.SUPPRESS, help=_BANK_HELP)
         sub.set_defaults(module=module)
         return sub
 
     demo = subcommand("demo", "demo", "serve the 1974 bank, with a console on it", "--telnet 2424")
-    _add_lines(demo, "listen here for")
+    _add_lines(demo)
 
     load = subcommand(
         "import", "importing", "load records, creating the bank if need be", "catalogue.mrc.gz"
@@ -69,9 +117,14 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     )
 
     serve = subcommand("serve", "serve", "answer calls until stopped", "--telnet 0.0.0.0:2323")
-    _add_lines(serve, "listen here, and not as the settings say, for")
+    _add_lines(serve)
 
-    subcommand("console", "console", "hold the dialogue on this terminal", "< lines.txt")
+    console = subcommand("console", "console", "hold the dialogue on this terminal", "< lines.txt")
+    console.add_argument(
+        "--user", metavar="NUMBER", type=_user_number, default=0, help="not the guest"
+    )
+
+    _add_user_actions(subcommand("user", "users", "manage accounts", "add 1001 --role operator"))
 
     search = subcommand("search", "search", "answer one query", "--count 'POLLU*.MERCU*'")
     search.add_argument("--count", action="store_true", help="print only how many were found")
@@ -88,7 +141,17 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     replay = subcommand(
         "replay", "replay", "play transcripts and show differences", "--ssh 2222 session.txt"
     )
-    _add_lines(replay.add_mutually_exclusive_group(), "call a running host by")
+    target = replay.add_mutually_exclusive_group()
+    _add_address(target, "telnet", "call a running host by telnet")
+    _add_address(target, "ssh", "call a running host by ssh")
+    target.add_argument("--serial", metavar=_SERIAL, help="be the terminal on a direct wire")
+    replay.add_argument(
+        "--user",
+        metavar="NUMBER",
+        type=_user_number,
+        default=0,
+        help="not the guest; over a line, the password is asked for, or read from standard input",
+    )
     replay.add_argument("files", metavar="FILE", nargs="+")
 
     return parser.parse_args(words)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from cyber import demo
 from cyber.cli.common import BANK_VARIABLE, DONE, data_folder
-from cyber.cli.running import finish_printing, how_to_connect, run_until_stopped
+from cyber.cli.running import finish_printing, how_to_connect, run_until_stopped, with_flags
 from cyber.configuration import read_configuration
 from cyber.host import open_lines, services
 from cyber.lines.console import run_console
@@ -41,15 +41,14 @@ def _folder(arguments: Namespace) -> str:
 def run(arguments: Namespace) -> int:
     folder = _folder(arguments)
     demo.make_demo_bank(folder)
-    configuration = replace(read_configuration(folder), notice=demo.NOTICE)
-    chosen = arguments if arguments.telnet or arguments.ssh else configuration
+    configuration = replace(with_flags(read_configuration(folder), arguments), notice=demo.NOTICE)
 
     async def show() -> None:
         async with (
             services(folder, configuration) as running,
-            open_lines(running.site, chosen.telnet, chosen.ssh) as ports,
+            open_lines(running, configuration) as ports,
         ):
-            lines = "\n  ".join(how_to_connect(chosen.telnet, chosen.ssh, ports))
+            lines = "\n  ".join(how_to_connect(configuration.lines, ports))
             print(_WELCOME.format(folder=harmless(folder), lines=lines), flush=True)
             if os.path.samestat(os.fstat(0), os.stat(os.devnull)):
                 await asyncio.Event().wait()  # Run as a service: nobody is at the console.

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from cyber.cli.common import DONE, DONE_WITH_FAULTS, NOTHING_DONE, bank_folder, tell
-from cyber.configuration import TEMPLATE
+from cyber.configuration.template import TEMPLATE
 from index.errors import FileError
 from index.importing import importer
 from index.importing.report import Problem

@@ -3,20 +3,24 @@
 import asyncio
 from argparse import Namespace
 
-from cyber.cli.common import DONE, DONE_WITH_FAULTS, bank_folder
+from cyber.cli.common import DONE, DONE_WITH_FAULTS, bank_folder, read_password
 from cyber.paper.layout import harmless
+from cyber.replay.callers import Identity
 from cyber.replay.player import dialler, play
 from cyber.replay.transcript import read_transcript
 
 
 def run(arguments: Namespace) -> int:
     transcripts = [(harmless(path), read_transcript(path)) for path in arguments.files]
+    lines = arguments.telnet, arguments.ssh, arguments.serial
+    needs_password = arguments.user and any(lines)
+    who = Identity(arguments.user, read_password(twice=False) if needs_password else "")
 
     async def play_all() -> int:
         status = DONE
-        async with dialler(bank_folder(arguments), arguments.telnet, arguments.ssh) as dial:
+        async with dialler(bank_folder(arguments), who, *lines) as dial:
             for name, transcript in transcripts:
-                differences = await play(transcript, dial)
+                differences = await play(transcript, dial, who)
                 for difference in differences:
                     print(f"{name}: {difference}")
                     status = DONE_WITH_FAULTS

@@ -4,12 +4,15 @@ import asyncio
 import logging
 import resource
 import signal
+from argparse import Namespace
 from collections.abc import Coroutine
 from contextlib import suppress
 
 from cyber.address import Address
 from cyber.cli.common import tell
+from cyber.configuration import Configuration, Lines
 from cyber.host import Ports
+from cyber.log import OneLine
 from cyber.spool.spooler import Spooler
 
 
@@ -24,7 +27,10 @@ def run_until_stopped(job: Coroutine[None, None, None]) -> None:
         with suppress(asyncio.CancelledError):
             await task
 
-    logging.basicConfig(format="badaduq: %(message)s")
+    warnings = logging.StreamHandler()
+    warnings.setLevel(logging.WARNING)
+    warnings.setFormatter(OneLine("badaduq: %(message)s"))
+    logging.basicConfig(handlers=[warnings])
     # Each call takes a descriptor, and the usual soft limit is only 1,024.
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     with suppress(ValueError, OSError):
@@ -32,13 +38,25 @@ def run_until_stopped(job: Coroutine[None, None, None]) -> None:
     asyncio.run(main())
 
 
-def how_to_connect(telnet: Address | None, ssh: Address | None, ports: Ports) -> list[str]:
-    lines = []
-    if telnet:
-        lines.append(f"telnet {_dialled(telnet)} {ports.telnet}")
-    if ssh:
-        lines.append(f"ssh -p {ports.ssh} 0@{_dialled(ssh)}")
-    return lines
+def with_flags(configuration: Configuration, flags: Namespace) -> Configuration:
+    return configuration.with_only(
+        flags.serial, telnet=flags.telnet, ssh=flags.ssh, raw=flags.raw, tls=flags.tls
+    )
+
+
+def how_to_connect(lines: Lines, ports: Ports) -> list[str]:
+    ways = [f"{line.device}: {line.profile.name}, {line.speed} baud" for line in lines.serial]
+    if lines.raw:
+        ways.append(f"nc {_dialled(lines.raw)} {ports.raw}")
+    if lines.tls:
+        ways.append(
+            f"openssl s_client -quiet -connect {Address(_dialled(lines.tls), ports.tls or 0)}"
+        )
+    if lines.telnet:
+        ways.append(f"telnet {_dialled(lines.telnet)} {ports.telnet}")
+    if lines.ssh:
+        ways.append(f"ssh -p {ports.ssh} 0@{_dialled(lines.ssh)}")
+    return ways
 
 
 def _dialled(address: Address) -> str:

@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> int:
     except QueryError as error:
         from cyber.paper.messages import marked_line
 
-        for line in (*marked_line(error, _LAYOUT), f"badaduq: {error.fault.value}"):
+        for line in (*marked_line(error, _LAYOUT), f"badaduq: {error.cause}"):
             tell(line)
         return NOTHING_DONE
 

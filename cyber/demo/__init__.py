@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import index
-from cyber.configuration import TEMPLATE
+from cyber.configuration.template import TEMPLATE
 from index.opening import create_bank, is_bank
 
 RECORDS = Path(__file__).with_name("bank.csv")

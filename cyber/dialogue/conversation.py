@@ -1,23 +1,25 @@
 """The loop of a call: each line is a command, a query, or the empty line that ends one."""
 
-import logging
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 
-from cyber.dialogue import help, listing, preferences, searching
+from cyber.dialogue import help, listing, operating, preferences, searching
+from cyber.dialogue.completion import suggest
 from cyber.dialogue.login import log_in
+from cyber.dialogue.resuming import keep_query, resume_query
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import CommandTable, Refusal
-from cyber.dialogue.terminal import HungUp, Interrupted, LineTooLong
+from cyber.dialogue.terminal import HungUp, Interrupted, LineTooLong, SaidGoodbye
+from cyber.log import log_failure
 from cyber.paper.messages import Message
 from index.text.folding import fold
-
-_log = logging.getLogger("badaduq")
 
 INTERRUPTED = Message("INTERROMPU", "INTERRUPTED")
 TOO_LONG = Message(
     "LIGNE TROP LONGUE: {limit} CARACTERES AU PLUS", "LINE TOO LONG: {limit} CHARACTERS AT MOST"
 )
+CLOSED = Message("VOTRE COMPTE EST FERME", "YOUR ACCOUNT IS CLOSED")
 FAILURE = Message(
     "ERREUR DU SYSTEME, NOTEE POUR L'OPERATEUR", "SYSTEM ERROR, LOGGED FOR THE OPERATOR"
 )
@@ -25,31 +27,44 @@ FAILURE = Message(
 
 def standard_commands() -> CommandTable:
     """The dialogue's own commands. Services add theirs."""
-    modules = (listing, searching, preferences, help)
+    modules = (listing, searching, preferences, operating, help)
     return CommandTable(command for module in modules for command in module.COMMANDS)
 
 
-async def converse(session: Session, *, logged_in: bool) -> None:
+async def converse(session: Session) -> None:
     """Returns when the user hangs up."""
-    with suppress(HungUp):
-        if not logged_in:
-            await log_in(session)
+    try:
+        if not session.logged_in:
+            session.user = await log_in(session)
+            session.logged_in = True
+        resume_query(session)
         session.say_state()
-        while True:
-            try:
-                line = await session.terminal.ask()
-            except Interrupted:
-                continue
-            except LineTooLong as refused:
-                session.say(TOO_LONG, limit=refused.limit)
-                session.say_state()
-            else:
-                await obey(session, line)
+        await _obey_each_line(session)
+    except SaidGoodbye:
+        session.search = None
+    except HungUp:
+        pass
+    finally:
+        keep_query(session)
+
+
+async def _obey_each_line(session: Session) -> None:
+    completer = partial(suggest, session)
+    while True:
+        try:
+            line = await session.terminal.ask(completer=completer)
+        except Interrupted:
+            continue
+        except LineTooLong as refused:
+            session.say(TOO_LONG, limit=refused.limit)
+            session.say_state()
+        else:
+            await obey(session, line)
 
 
 async def obey_all(session: Session, lines: Iterable[str]) -> None:
     """Carry out lines given at once, up to the first that is refused."""
-    with suppress(HungUp):
+    with suppress(HungUp, Interrupted):
         for line in lines:
             await obey(session, line)
             if session.refused:
@@ -71,20 +86,28 @@ async def obey(session: Session, typed: str) -> None:
         session.say(INTERRUPTED)
     except HungUp:
         raise
-    except Exception:
+    except Exception as error:
         # One damaged dossier, or a fault of ours, must not cost the user the call.
-        _log.exception("a line failed")
+        log_failure("a line failed", error)
         session.say(FAILURE)
     session.refused = True
     session.say_state()
 
 
 async def _dispatch(session: Session, typed: str) -> None:
+    if session.user.number:  # The operator may have changed the account since the last line.
+        if not (account := session.site.gate.account(session.user.number)):
+            session.say(CLOSED)
+            session.refused = True
+            raise SaidGoodbye
+        session.user = account
+    if len(typed) > session.site.limits.line_length:
+        raise LineTooLong(session.site.limits.line_length)
     if not typed:
         searching.end_query(session)
         return
     line = fold(typed).strip()
-    if line and (found := session.site.commands.read(line)):
+    if line and (found := session.site.commands.read(line, session.user.role)):
         command, argument = found
         await command.run(session, argument)
     else:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from cyber.accounts.register import Role
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Command, Refusal
 from cyber.paper.messages import Message
@@ -147,7 +148,7 @@ def _show(session: Session, paragraphs: Iterable[str]) -> None:
 def _all_commands(session: Session) -> list[str]:
     # Commands with one summary, such as the printers, share a row.
     rows: dict[str, list[str]] = {}
-    for command in session.site.commands:
+    for command in session.allowed_commands:
         usages = rows.setdefault(command.summary.text(session.english), [])
         usages.append(_usage(command, session.english))
     return [f"{' '.join(usages)}\t{summary}" for summary, usages in rows.items()]
@@ -183,6 +184,7 @@ async def _help(session: Session, topic: str) -> None:
 COMMANDS = [
     Command(
         name=Message("$AIDE", "$HELP"),
+        role=Role.GUEST,
         aliases=("?",),
         run=_help,
         argument=Message("[SUJET]", "[TOPIC]"),

@@ -2,6 +2,7 @@
 
 import re
 
+from cyber.accounts.register import Role
 from cyber.dialogue.meter import Meter
 from cyber.dialogue.searching import end_query
 from cyber.dialogue.session import Search, Session
@@ -52,10 +53,9 @@ async def _print_next(session: Session, search: Search) -> None:
         session.say(END_OF_LIST)
         return
     batch = _USUAL_BATCH if session.batch is None else session.batch or total
-    for place in range(min(batch, total - search.printed)):
-        if place:
-            await session.terminal.breathe()
+    for _ in range(min(batch, total - search.printed)):
         _show_dossier(session, search.found.serials[total - 1 - search.printed])
+        await session.terminal.breathe()  # One that is cut short is printed again next time.
         search.printed += 1
     if session.batch is None and search.printed < total:
         session.say(REMAINING, count=total - search.printed)
@@ -98,6 +98,7 @@ async def _descriptors(session: Session, number: str) -> None:
 COMMANDS = [
     Command(
         name=Message("=", "="),
+        role=Role.GUEST,
         aliases=("$IMPRIMER", "$PRINT"),
         run=_print,
         summary=Message("IMPRIMER LES DOCUMENTS TROUVES", "PRINT THE DOCUMENTS FOUND"),
@@ -115,6 +116,7 @@ COMMANDS = [
     ),
     Command(
         name=Message("$L", "$LIMIT"),
+        role=Role.GUEST,
         run=_set_batch,
         argument=Message("[N]", "[N]"),
         summary=Message("IMPRIMER N DOCUMENTS A LA FOIS", "PRINT N DOCUMENTS AT A TIME"),
@@ -125,6 +127,7 @@ COMMANDS = [
     ),
     Command(
         name=Message(DOSSIER_NUMBER, "$NUMBER"),
+        role=Role.GUEST,
         run=_descriptors,
         argument=Message("", ""),
         summary=Message("DESCRIPTEURS D'UN DOSSIER: $0038314", "A DOSSIER'S DESCRIPTORS: $0038314"),
@@ -137,6 +140,7 @@ COMMANDS = [
     ),
     Command(
         name=Message("$TERMINAL", "$TERMINAL"),
+        role=Role.GUEST,
         run=_to_terminal,
         summary=Message("IMPRIMER DE NOUVEAU AU TERMINAL", "PRINT AT THE TERMINAL AGAIN"),
         details=Message(

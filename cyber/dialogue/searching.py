@@ -3,6 +3,7 @@
 from difflib import get_close_matches
 from itertools import takewhile
 
+from cyber.accounts.register import Role
 from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import Command, Refusal
 from cyber.paper.messages import READING, Message, fault_message, marked_line
@@ -33,11 +34,17 @@ NO_COST = Message("POSEZ D'ABORD UNE QUESTION", "ASK A QUERY FIRST")
 async def answer_query(session: Session, line: str) -> None:
     before = session.search
     try:
-        query = parse(line, has_current=before is not None)
+        limits = session.site.limits
+        query = parse(
+            line,
+            has_current=bool(before),
+            deepest=limits.query_depth,
+            most_terms=limits.query_terms,
+        )
     except QueryError as error:
         session.refused = True
         session.terminal.show(marked_line(error, session.layout))
-        session.say(fault_message(error.fault))
+        session.say(fault_message(error.fault), limit=error.limit)
         session.say_state()
         return
 
@@ -93,6 +100,7 @@ async def _show_cost(session: Session, _: str) -> None:
 COMMANDS = [
     Command(
         name=Message("$X", "$ONLY"),
+        role=Role.GUEST,
         run=_confine,
         argument=Message("[CODE]", "[CODE]"),
         summary=Message("CHERCHER CHEZ UN SEUL PARTICIPANT", "SEARCH ONE PARTICIPANT'S DOCUMENTS"),
@@ -107,6 +115,7 @@ COMMANDS = [
     ),
     Command(
         name=Message("$ACCES", "$ACCESSES"),
+        role=Role.GUEST,
         aliases=("$ACCESS",),
         run=_show_cost,
         summary=Message("CE QU'A COUTE LA DERNIERE QUESTION", "WHAT THE LAST QUERY COST"),

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
+from time import monotonic
 from typing import Protocol
 
+from cyber.accounts.gate import Gate
+from cyber.accounts.register import GUEST, Account
 from cyber.dialogue.meter import Meter
-from cyber.dialogue.table import CommandTable
-from cyber.dialogue.terminal import Terminal
+from cyber.dialogue.table import Command, CommandTable
+from cyber.dialogue.terminal import Origin, Terminal
 from cyber.dialogue.timesharing import Slices
+from cyber.limits import Limits
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Message, count_of_documents
+from cyber.paper.profiles import Profile
 from index.query.evaluation import Found, Result, Steps
 from index.storage.store import Store
 
@@ -29,6 +35,11 @@ class Site:
     name: str
     notice: str
     guest_allowed: bool
+    clear_passwords: bool
+    gate: Gate
+    limits: Limits
+    profiles: Mapping[str, Profile]
+    sessions: dict[Session, None] = field(default_factory=dict)  # A set, in order of arrival.
 
 
 @dataclass
@@ -46,10 +57,14 @@ class Destination(Protocol):
     async def send(self, session: Session, search: Search) -> None: ...
 
 
-@dataclass
+@dataclass(eq=False)
 class Session:
     site: Site
     terminal: Terminal
+    origin: Origin
+    user: Account = GUEST
+    logged_in: bool = False
+    started: float = field(default_factory=monotonic)
     # A single command, as over `ssh host QUERY`, is not followed by S.V.P.
     conversational: bool = True
     english: bool = False
@@ -70,7 +85,17 @@ class Session:
     def layout(self) -> Layout:
         # Many terminals wrap by themselves on reaching their last column.
         fits = max((self.terminal.columns or WIDEST) - 1, NARROWEST)
-        return Layout(self.chosen_width or min(USUAL_WIDTH, fits), self.terminal.upper_ascii)
+        profile = self.terminal.profile
+        width = self.chosen_width or min(USUAL_WIDTH, fits)
+        return Layout(width, profile.upper_case, profile.charset)
+
+    @property
+    def allowed_commands(self) -> list[Command]:
+        return [command for command in self.site.commands if command.role <= self.user.role]
+
+    def notify(self, message: Message, **values: object) -> None:
+        """Say something from outside the call."""
+        self.terminal.notify(self.layout.wrap(message.text(self.english, **values), indent=4))
 
     def say(self, message: Message, **values: object) -> None:
         self.say_text(message.text(self.english, **values))
@@ -100,8 +125,8 @@ class Session:
                         while not slices.is_over:
                             meter.step()
                             next(steps)
-                    await self.terminal.breathe()
                     await slices.next()
+                    self.terminal.check()
             except StopIteration as done:
                 result: Result = done.value
                 return result

@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable, Iterable, Iterator
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, NamedTuple
 
+from cyber.accounts.register import Role
 from cyber.paper.messages import Message
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Refusal(Exception):
 
 class Command(NamedTuple):
     name: Message
+    role: Role  # The least that may use it.
     run: Callable[[Session, str], Awaitable[None]]  # Gets the folded argument.
     summary: Message
     details: Message  # Paragraphs, one a line.
@@ -46,6 +48,11 @@ UNKNOWN_BUT_NEAR = Message(
     "UNKNOWN COMMAND: {name}. DID YOU MEAN {near} ?",
 )
 TAKES_NOTHING = Message("{name} SE TAPE SEUL SUR SA LIGNE", "TYPE {name} ALONE ON ITS LINE")
+_RESERVED = {
+    Role.READER: Message("{name} DEMANDE UN COMPTE D'USAGER", "{name} NEEDS AN ACCOUNT"),
+    Role.STAFF: Message("{name} EST RESERVE AU PERSONNEL", "{name} IS FOR STAFF ONLY"),
+    Role.OPERATOR: Message("{name} EST RESERVE A L'OPERATEUR", "{name} IS FOR THE OPERATOR ONLY"),
+}
 
 
 class CommandTable:
@@ -67,7 +74,7 @@ class CommandTable:
     def named(self, name: str) -> Command | None:
         return self._by_name.get(name)
 
-    def read(self, line: str) -> tuple[Command, str] | None:
+    def read(self, line: str, role: Role) -> tuple[Command, str] | None:
         """The command on a folded, stripped line, and its argument. None if the line is a query."""
         if line[0] in "=?":
             name, argument = line[0], line[1:]
@@ -85,9 +92,13 @@ class CommandTable:
             return None
         command = self._by_name.get(name)
         if not command:
-            near = get_close_matches(name, self._by_name, n=1, cutoff=0.7)
+            near = get_close_matches(
+                name, [n for n, each in self._by_name.items() if each.role <= role], n=1, cutoff=0.7
+            )
             typed = line.split()[0][:20]
             raise Refusal(UNKNOWN_BUT_NEAR if near else UNKNOWN, name=typed, near="".join(near))
+        if command.role > role:
+            raise Refusal(_RESERVED[command.role], name=name)
         if argument.strip() and not command.argument:
             raise Refusal(TAKES_NOTHING, name=name)
         return command, argument.strip()

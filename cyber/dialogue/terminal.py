@@ -1,7 +1,9 @@
 """All that the dialogue knows of whatever it talks to."""
 
-from collections.abc import Iterable
-from typing import Protocol
+from collections.abc import Awaitable, Callable, Iterable
+from typing import NamedTuple, Protocol
+
+from cyber.paper.profiles import Profile
 
 PROMPT = "? "
 
@@ -10,8 +12,12 @@ class HungUp(Exception):
     """The user is gone, or has no more to type."""
 
 
+class SaidGoodbye(HungUp):
+    """The user meant to go."""
+
+
 class Interrupted(Exception):
-    """The user pressed BREAK or Ctrl-C."""
+    """The user pressed BREAK or Ctrl-C, or stopped a listing at a pause."""
 
 
 class LineTooLong(Exception):
@@ -19,19 +25,48 @@ class LineTooLong(Exception):
         self.limit = limit
 
 
+class Origin(NamedTuple):
+    line: str  # Such as "telnet".
+    source: str  # An address or a device. Limits and delays go by it.
+    private: bool  # Whether a password can cross it unseen.
+
+
+class Suggestion(NamedTuple):
+    text: str
+    replaces: int  # How many of the last characters typed.
+    documents: int | None = None
+
+
+Completer = Callable[[str], Awaitable[list[Suggestion]]]
+
+
 class Terminal(Protocol):
     @property
     def columns(self) -> int | None:
-        """None if the terminal has not said."""
+        """None if it is not known."""
 
     @property
-    def upper_ascii(self) -> bool: ...
+    def profile(self) -> Profile: ...
+
+    def choose_profile(self, profile: Profile) -> None: ...
+
+    @property
+    def pace(self) -> int | None:
+        """The bits a second that the user asked for."""
+
+    def choose_pace(self, speed: int | None) -> None: ...
 
     def show(self, lines: Iterable[str]) -> None:
         """Queue lines that a `Layout` has made safe. They leave at the next `ask` or `breathe`."""
 
-    async def ask(self, *, secret: bool = False) -> str:
+    def notify(self, lines: Iterable[str]) -> None:
+        """The same from outside the call, shown at a prompt without spoiling what is typed."""
+
+    async def ask(self, *, secret: bool = False, completer: Completer | None = None) -> str:
         """Prompt for a line. Raises `HungUp`, `Interrupted` or `LineTooLong`."""
 
     async def breathe(self) -> None:
         """Send what is queued and let other users run. Raises `HungUp` or `Interrupted`."""
+
+    def check(self) -> None:
+        """Raise as `breathe` would, but never wait for the user."""

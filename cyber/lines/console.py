@@ -3,16 +3,21 @@
 import asyncio
 import os
 import select
-import signal
 import termios
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from cyber.accounts.register import GUEST, Account
 from cyber.dialogue.conversation import converse
 from cyber.dialogue.session import Session, Site
+from cyber.dialogue.terminal import Origin
+from cyber.paper.profiles import profile_for
+from cyber.terminals.editing import EditorQuota
 from cyber.terminals.teletype import Teletype
+from cyber.terminals.wire import Echo, Wiring
 
 _INPUT, _OUTPUT = 0, 1
+_MEASURE_SECONDS = 0.25
 
 
 @contextmanager
@@ -23,6 +28,7 @@ def _keys_one_by_one() -> Iterator[None]:
         return
     before = termios.tcgetattr(_INPUT)
     modes = termios.tcgetattr(_INPUT)
+    modes[0] &= ~termios.ICRNL  # Or a pasted CR LF would be two Enters.
     modes[3] &= ~(termios.ECHO | termios.ICANON | termios.ISIG | termios.IEXTEN)
     modes[6][termios.VMIN], modes[6][termios.VTIME] = 1, 0
     termios.tcsetattr(_INPUT, termios.TCSANOW, modes)
@@ -34,12 +40,16 @@ def _keys_one_by_one() -> Iterator[None]:
 
 
 class _Console:
-    wants_echo = True
+    echo = Echo.FULL
 
-    def __init__(self) -> None:
+    def __init__(self, site: Site) -> None:
         self._loop = asyncio.get_running_loop()
         self._reading = False
-        self.teletype = Teletype(self, newline="\n")
+        at_a_terminal = os.isatty(_INPUT) and os.isatty(_OUTPUT)
+        profile = profile_for(os.environ.get("TERM", "") * at_a_terminal, site.profiles)
+        self.teletype = Teletype(
+            self, Wiring(profile, "\n"), site.limits.line_length, EditorQuota(1)
+        )
 
     def write(self, data: bytes) -> None:
         try:
@@ -72,20 +82,30 @@ class _Console:
                 self.teletype.end_input()
 
     def measure(self) -> None:
-        if os.isatty(_OUTPUT):
-            self.teletype.resize(os.get_terminal_size(_OUTPUT).columns)
+        with suppress(OSError):  # It may be no terminal, or a closed one.
+            self.teletype.resize(*os.get_terminal_size(_OUTPUT))
+
+    async def follow_size(self) -> None:
+        """By looking, since prompt_toolkit takes SIGWINCH for itself."""
+        while os.isatty(_OUTPUT):
+            await asyncio.sleep(_MEASURE_SECONDS)
+            self.measure()
 
 
-async def run_console(site: Site) -> None:
-    loop = asyncio.get_running_loop()
-    console = _Console()
+async def run_console(site: Site, user: Account = GUEST) -> None:
+    """Whoever can run this can read the bank's files, so no password is asked."""
+    console = _Console(site)
     console.measure()
-    loop.add_signal_handler(signal.SIGWINCH, console.measure)
+    measuring = asyncio.create_task(console.follow_size())
+    session = Session(site, console.teletype, Origin("console", "console", True), user, True)
+    site.sessions[session] = None
     with _keys_one_by_one():
         console.set_reading(True)
         try:
-            await converse(Session(site, console.teletype), logged_in=True)
+            await converse(session)
+            await console.teletype.drain()
         finally:
+            del site.sessions[session]
+            measuring.cancel()
             console.set_reading(False)
-            console.teletype.flush()
-            loop.remove_signal_handler(signal.SIGWINCH)
+            console.teletype.close()

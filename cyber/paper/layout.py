@@ -20,12 +20,17 @@ def harmless(text: str) -> str:
 
 def upper_ascii(text: str) -> str:
     """The text as a terminal of 1974 can show it."""
-    text = harmless(text)
-    if not text.isascii():
-        from anyascii import anyascii
+    return in_charset(harmless(text), "ascii").upper()
 
-        text = anyascii(text)
-    return text.upper()
+
+def in_charset(text: str, charset: str) -> str:
+    """Whatever `ascii` or `latin-1` lacks is spelled out in ASCII."""
+    if text.isascii() or charset == "utf-8":
+        return text
+    from anyascii import anyascii
+
+    last = "\xff" if charset == "latin-1" else "\x7f"
+    return "".join([each if each <= last else harmless(anyascii(each)) for each in text])
 
 
 def columns(text: str) -> int:
@@ -39,9 +44,10 @@ def columns(text: str) -> int:
 class Layout(NamedTuple):
     width: int
     upper_ascii: bool = False
+    charset: str = "utf-8"
 
     def shown(self, text: str) -> str:
-        return upper_ascii(text) if self.upper_ascii else harmless(text)
+        return upper_ascii(text) if self.upper_ascii else in_charset(harmless(text), self.charset)
 
     def wrap(self, text: str, label: str = "", indent: int | None = None) -> list[str]:
         """The label and the text. Later lines hang under the text, unless `indent` says otherwise.

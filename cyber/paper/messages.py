@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from cyber.paper.layout import Layout, columns
-from index.query import faults
 from index.query.faults import Fault, QueryError
 
 
@@ -32,14 +31,14 @@ _FAULTS_IN_FRENCH = {
     Fault.YEARS_EXPECTED: "UNE ANNEE OU UNE PERIODE ETAIT ATTENDUE, COMME 1972 OU 1970-1974",
     Fault.LANGUAGE_EXPECTED: "UNE LANGUE EN TROIS LETTRES ETAIT ATTENDUE, COMME FRA, ANG OU GER",
     Fault.KIND_EXPECTED: "UN GENRE DE DOCUMENT ETAIT ATTENDU, COMME LIVRE, THESE OU CARTE",
-    Fault.TOO_LONG: f"QUESTION TROP LONGUE: {faults.LONGEST_QUERY} CARACTERES AU PLUS",
-    Fault.TOO_DEEP: f"TROP DE NIVEAUX: {faults.DEEPEST_NESTING} AU PLUS",
-    Fault.TOO_MANY_TERMS: f"TROP DE TERMES: {faults.MOST_TERMS} AU PLUS",
+    Fault.TOO_LONG: "QUESTION TROP LONGUE: {limit} CARACTERES AU PLUS",
+    Fault.TOO_DEEP: "TROP DE NIVEAUX: {limit} AU PLUS",
+    Fault.TOO_MANY_TERMS: "TROP DE TERMES: {limit} AU PLUS",
 }
 
 
 def fault_message(fault: Fault) -> Message:
-    return Message(_FAULTS_IN_FRENCH[fault], fault.value.upper())
+    return Message(_FAULTS_IN_FRENCH[fault], fault.value.upper().replace("{LIMIT}", "{limit}"))
 
 
 def count_of_documents(count: int, english: bool) -> str:

@@ -2,15 +2,27 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import NamedTuple
 
+from cyber.accounts.register import GUEST, Account
 from cyber.address import Address, LineError, cause
 from cyber.dialogue.conversation import converse
 from cyber.dialogue.session import Session, Site
+from cyber.dialogue.terminal import Origin
+from cyber.lines.exchange import network_origin
+from cyber.lines.serial.settings import SerialLine
 from cyber.terminals.teletype import Teletype
+from cyber.terminals.wire import Echo, Wiring
 
 PATIENCE_SECONDS = 30
+_QUIET_SECONDS = 0.7
+_HERE = Origin("replay", "replay", private=True)
+
+
+class Identity(NamedTuple):
+    number: int = 0
+    password: str = ""
 
 
 class Caller(NamedTuple):
@@ -20,7 +32,7 @@ class Caller(NamedTuple):
 
 
 class _Loop:
-    wants_echo = True
+    echo = Echo.FULL
 
     def __init__(self) -> None:
         self.output: asyncio.Queue[bytes] = asyncio.Queue()
@@ -33,14 +45,16 @@ class _Loop:
 
 
 @asynccontextmanager
-async def call_directly(site: Site, logged_in: bool) -> AsyncIterator[Caller]:
+async def call_directly(
+    site: Site, user: Account, logged_in: bool, origin: Origin = _HERE
+) -> AsyncIterator[Caller]:
     wire = _Loop()
-    teletype = Teletype(wire)
+    teletype = Teletype(wire, Wiring(), site.limits.line_length)
 
     async def answer() -> None:
         try:
-            await converse(Session(site, teletype), logged_in=logged_in)
-            teletype.flush()
+            await converse(Session(site, teletype, origin, user if logged_in else GUEST, logged_in))
+            teletype.close()
         finally:
             wire.write(b"")
 
@@ -62,6 +76,7 @@ async def call_by_telnet(address: Address, _: bool) -> AsyncIterator[Caller]:
                 *address,
                 client_factory=telnetlib3.TelnetClient,
                 encoding=False,
+                term="unknown",  # So that it gets neither pauses nor an editor.
                 cols=80,
                 connect_minwait=0,
                 connect_maxwait=0.1,
@@ -75,15 +90,16 @@ async def call_by_telnet(address: Address, _: bool) -> AsyncIterator[Caller]:
 
 
 @asynccontextmanager
-async def call_by_ssh(address: Address, logged_in: bool) -> AsyncIterator[Caller]:
-    from cyber.lines.quiet_asyncssh import asyncssh
+async def call_by_ssh(address: Address, who: Identity, logged_in: bool) -> AsyncIterator[Caller]:
+    from cyber.quiet_asyncssh import asyncssh
 
     try:
         async with asyncssh.connect(
             *address,
-            username="0" if logged_in else "guest",
-            # The guest has no secret to give away, so any host key will do.
-            known_hosts=None,
+            username=str(who.number) if logged_in else "guest",
+            password=who.password or None,
+            # A password goes to another machine only if ~/.ssh/known_hosts vouches for it.
+            known_hosts=() if who.password and not _is_local(address) else None,
             config=None,
             client_keys=None,
             agent_path=None,
@@ -98,3 +114,35 @@ async def call_by_ssh(address: Address, logged_in: bool) -> AsyncIterator[Caller
         raise LineError(f"cannot reach {address} by ssh: {cause(error)}") from None
     except asyncssh.Error as error:
         raise LineError(f"cannot reach {address} by ssh: {error.reason}") from None
+
+
+def _is_local(address: Address) -> bool:
+    try:
+        return network_origin("", address.host, encrypted=False).private
+    except ValueError:
+        return address.host == "localhost"
+
+
+@asynccontextmanager
+async def call_by_serial(line: SerialLine, _: bool) -> AsyncIterator[Caller]:
+    """Be the terminal at the other end of a direct wire."""
+    from cyber.lines.serial.port import opened
+
+    async def read() -> bytes:
+        return (await port.hear(rb".+"))[0]
+
+    try:
+        async with opened(line) as port:
+            port.write(b"\x03\x04")  # Whatever call is on the line, end it and get a banner.
+            heard = await asyncio.wait_for(read(), PATIENCE_SECONDS)
+            with suppress(TimeoutError):
+                while len(heard) < 100_000:
+                    heard += await asyncio.wait_for(read(), _QUIET_SECONDS)
+            port.heard = heard
+            yield Caller(read, port.write, logged_in=False)
+            port.write(b"\x03\x04")
+            await port.transport.flush()
+    except OSError as error:
+        raise LineError(
+            f"cannot call over {line.device}: {error.strerror or 'no answer'}"
+        ) from None

@@ -5,12 +5,14 @@ import re
 import time
 from dataclasses import dataclass
 from functools import partial
+from hashlib import blake2b
 
+from cyber.accounts.register import Role
 from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import Command, Refusal
 from cyber.paper.layout import upper_ascii
 from cyber.paper.messages import Message, count_of_documents
-from cyber.spool.jobs import Job, State
+from cyber.spool.jobs import Job, SpoolFull, State
 from cyber.spool.listing import LIST_FOR, ROOM
 from cyber.spool.printers import Printer
 from cyber.spool.spooler import Spooler
@@ -28,6 +30,14 @@ CANNOT_SPOOL = Message(
     "LA LISTE N'A PAS PU ETRE ENREGISTREE; AVERTISSEZ L'OPERATEUR",
     "THE LIST COULD NOT BE SAVED; TELL THE OPERATOR",
 )
+SHARE_FULL = Message(
+    "LISTE REFUSEE: VOS LISTES DEPASSERAIENT {limit} MO",
+    "LIST REFUSED: YOURS WOULD PASS {limit} MB",
+)
+SPOOL_FULL = Message(
+    "LISTE REFUSEE: LA FILE D'IMPRESSION DEPASSERAIT {limit} MO; AVERTISSEZ L'OPERATEUR",
+    "LIST REFUSED: THE SPOOL WOULD PASS {limit} MB; TELL THE OPERATOR",
+)
 NO_JOBS = Message("AUCUNE IMPRESSION", "NO PRINT JOBS")
 HOW_TO_CANCEL = Message(
     "POUR ANNULER: $IMPRESSIONS ANNULER {number}", "TO CANCEL: $JOBS CANCEL {number}"
@@ -43,6 +53,16 @@ _STATES = {
     State.CANCELLED: Message("ANNULEE", "CANCELLED"),
 }
 _DOWN = Message("EN ATTENTE (IMPRIMANTE EN PANNE)", "WAITING (PRINTER DOWN)")
+
+
+def _owner(session: Session) -> str:
+    if session.user.number:
+        return str(session.user.number)
+    return "guest-" + blake2b(session.origin.source.encode(), digest_size=6).hexdigest()
+
+
+def _own_jobs(spooler: Spooler, session: Session) -> list[int]:
+    return spooler.spool.numbers_of(_owner(session)) if session.user.number else session.print_jobs
 
 
 @dataclass(frozen=True)
@@ -62,9 +82,12 @@ class _ChosenPrinter:
             english=session.english,
             asked=int(time.time()),
             count=len(search.found),
+            owner=_owner(session),
         )
         try:
             job = await self.spooler.submit(job, search.found.serials)
+        except SpoolFull as full:
+            raise Refusal(SHARE_FULL if full.own else SPOOL_FULL, limit=full.megabytes) from None
         except OSError as error:
             _log.error("a print job cannot be saved: %s", error)
             raise Refusal(CANNOT_SPOOL) from None
@@ -98,7 +121,9 @@ async def _jobs(spooler: Spooler, session: Session, argument: str) -> None:
 
 def _show_jobs(spooler: Spooler, session: Session) -> None:
     jobs = [
-        found for n in session.print_jobs[-_MOST_JOBS_SHOWN:] if (found := spooler.spool.find(n))
+        found
+        for n in _own_jobs(spooler, session)[-_MOST_JOBS_SHOWN:]
+        if (found := spooler.spool.find(n))
     ]
     for job, state in jobs:
         down = state is State.WAITING and job.printer in spooler.down
@@ -117,7 +142,7 @@ def _cancel(spooler: Spooler, session: Session, argument: str) -> None:
     if not asked:
         raise Refusal(HOW_TO_CANCEL, number="N")
     number = int(asked[1])
-    found = spooler.spool.find(number) if number in session.print_jobs else None
+    found = spooler.spool.find(number) if number in _own_jobs(spooler, session) else None
     if not found:
         raise Refusal(NOT_YOURS, number=number)
     if not spooler.cancel(found[0]):
@@ -128,6 +153,7 @@ def _cancel(spooler: Spooler, session: Session, argument: str) -> None:
 def printer_command(spooler: Spooler, printer: Printer) -> Command:
     return Command(
         name=Message(f"${printer.name}", f"${printer.name}"),
+        role=Role.GUEST,
         run=partial(_choose, spooler, printer),
         summary=Message("IMPRIMER SUR L'IMPRIMANTE RAPIDE", "PRINT ON THE FAST PRINTER"),
         details=Message(
@@ -142,6 +168,7 @@ def printer_command(spooler: Spooler, printer: Printer) -> Command:
 def jobs_command(spooler: Spooler) -> Command:
     return Command(
         name=Message("$IMPRESSIONS", "$JOBS"),
+        role=Role.GUEST,
         run=partial(_jobs, spooler),
         argument=Message("", ""),
         summary=Message("VOIR OU ANNULER VOS IMPRESSIONS", "SEE OR CANCEL YOUR PRINT JOBS"),

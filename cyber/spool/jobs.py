@@ -2,6 +2,7 @@
 
     spool/ISS/000012.txt           a listing, there only once it is whole
     spool/.jobs/waiting/000012     its ticket: a line of JSON, then the set in base 64
+    spool/.jobs/ledger/            whose each job is, and its size
 
 A ticket moves to `printed` or `cancelled` by renaming. Whoever works on a job locks its ticket. No
 name here comes from a user.
@@ -11,13 +12,21 @@ import base64
 import fcntl
 import json
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from enum import Enum
 from pathlib import Path
+from typing import TextIO
 
 from pyroaring import BitMap
+
+from cyber.files import sync_and_rename
+from cyber.limits import Limits
+from cyber.spool.ledger import SMALLEST_CHARGE, Charge, Ledger
+
+_BYTES_A_DOCUMENT = 400  # A guess, until the listing is made.
 
 
 class State(Enum):
@@ -35,42 +44,69 @@ class Job:
     english: bool
     asked: int  # Seconds since 1970.
     count: int
+    owner: str  # A user's number, or for a guest a digest of where the call came from.
     number: int = 0
 
 
-def sync_and_rename(draft: Path, final: Path) -> None:
-    """After this, a crash leaves the whole file under its final name."""
-    _sync(draft)
-    draft.replace(final)
-    _sync(final.parent)
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+class SpoolFull(Exception):
+    def __init__(self, megabytes: int, *, own: bool) -> None:
+        self.megabytes = megabytes
+        self.own = own  # Whether it is the user's share, or the whole spool.
 
 
 class Spool:
-    def __init__(self, bank_folder: str) -> None:
+    def __init__(self, bank_folder: str, limits: Limits) -> None:
+        self._limits = limits
         self._folder = Path(bank_folder, "spool")
         self._jobs = self._folder / ".jobs"
+        self._ledger = Ledger(self._jobs / "ledger")
 
     def prepare(self, printer: str) -> None:
         (self._folder / printer).mkdir(parents=True, exist_ok=True)
 
     def submit(self, job: Job, serials: BitMap) -> Job:
-        """Give the job its number. It is on disk when this returns."""
+        """Give the job its number. It is on disk when this returns. Raises `SpoolFull`."""
         for state in State:
             (self._jobs / state.value).mkdir(parents=True, exist_ok=True)
-        job = replace(job, number=self._next_number())
+        size = max(job.count * _BYTES_A_DOCUMENT, SMALLEST_CHARGE)
+        with self._counter() as counter:
+            if self._shortage(job.owner, size):
+                self.tidy()
+            if shortage := self._shortage(job.owner, size):
+                raise shortage
+            job = replace(job, number=self._next_number(counter))
+            self._ledger.add(Charge(job.number, job.owner, size))
         draft = self._jobs / f"{job.number}.ticket"
         encoded = base64.b64encode(serials.serialize()).decode()
         draft.write_text(f"{json.dumps(asdict(job))}\n{encoded}\n", encoding="ascii")
         sync_and_rename(draft, self._ticket(job.number, State.WAITING))
         return job
+
+    def numbers_of(self, owner: str) -> list[int]:
+        return [charge.number for charge in self._ledger.charges() if charge.owner == owner]
+
+    def listings_of(self, owner: str) -> list[Path]:
+        jobs = (found[0] for found in map(self.find, self.numbers_of(owner)) if found)
+        listings = (self.listing(job) for job in jobs if job.owner == owner)
+        return [path for path in listings if path.is_file() and not path.is_symlink()]
+
+    def tidy(self) -> None:
+        """Remove old finished jobs, and charge the rest what their listings really take."""
+        oldest = time.time() - self._limits.spool_days * 86_400
+        for charge in self._ledger.charges():
+            job, state = self.find(charge.number) or (None, None)
+            if not job or not state:
+                self._ledger.change(charge, 0)
+            elif state is not State.WAITING and job.asked < oldest:
+                self.listing(job).unlink(missing_ok=True)
+                self._ticket(job.number, state).unlink(missing_ok=True)
+                self._ledger.remove(charge)
+            else:
+                try:
+                    self._ledger.change(charge, self.listing(job).stat().st_size)
+                except FileNotFoundError:
+                    if state is not State.WAITING:
+                        self._ledger.change(charge, 0)
 
     def waiting(self) -> list[int]:
         try:
@@ -133,16 +169,30 @@ class Spool:
     def _ticket(self, number: int, state: State) -> Path:
         return self._jobs / state.value / f"{number:06d}"
 
-    def _next_number(self) -> int:
+    def _shortage(self, owner: str, size: int) -> SpoolFull | None:
+        charges, limits = self._ledger.charges(), self._limits
+        own = sum(charge.size for charge in charges if charge.owner == owner)
+        if own + size > limits.spool_mb_per_user * 1e6:
+            return SpoolFull(limits.spool_mb_per_user, own=True)
+        if sum(charge.size for charge in charges) + size > limits.spool_mb * 1e6:
+            return SpoolFull(limits.spool_mb, own=False)
+        return None
+
+    @contextmanager
+    def _counter(self) -> Iterator[TextIO]:
+        """The file of the last number given, locked."""
         with open(os.open(self._jobs / "last", os.O_RDWR | os.O_CREAT, 0o666), "r+") as counter:
             fcntl.flock(counter, fcntl.LOCK_EX)
-            last = counter.read().strip()
-            # If the counter is lost, a new listing must still not take an old one's name.
-            names = [last] if last.isdecimal() else [path.stem for path in self._folder.rglob("*")]
-            number = 1 + max((int(name) for name in names if name.isdecimal()), default=0)
-            counter.seek(0)
-            counter.write(f"{number}\n")
-            counter.truncate()
-            counter.flush()
-            os.fsync(counter.fileno())
+            yield counter
+
+    def _next_number(self, counter: TextIO) -> int:
+        last = counter.read().strip()
+        # If the counter is lost, a new listing must still not take an old one's name.
+        names = [last] if last.isdecimal() else [path.stem for path in self._folder.rglob("*")]
+        number = 1 + max((int(name) for name in names if name.isdecimal()), default=0)
+        counter.seek(0)
+        counter.write(f"{number}\n")
+        counter.truncate()
+        counter.flush()
+        os.fsync(counter.fileno())
         return number

@@ -8,9 +8,11 @@ from contextlib import asynccontextmanager, suppress
 from pyroaring import BitMap
 
 from cyber.dialogue.timesharing import Slices
+from cyber.files import sync_and_rename
+from cyber.limits import Limits
 from cyber.paper.layout import Layout, harmless
 from cyber.spool import listing
-from cyber.spool.jobs import Job, Spool, State, sync_and_rename
+from cyber.spool.jobs import Job, Spool, State
 from cyber.spool.printers import Printer, PrinterDown
 from index.storage.store import Store
 
@@ -20,11 +22,14 @@ _COMPOSED_AT_ONCE = 200  # Documents. A shorter list does not queue behind a lon
 _LOOK_AGAIN_SECONDS = 5  # For jobs that another process left.
 _FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 1, 30
 _GRACE_SECONDS = 3
+_TIDY_SECONDS = 3_600
 
 
 class Spooler:
-    def __init__(self, store: Store, printers: Iterable[Printer], site_name: str) -> None:
-        self.spool = Spool(store.folder)
+    def __init__(
+        self, store: Store, printers: Iterable[Printer], site_name: str, limits: Limits
+    ) -> None:
+        self.spool = Spool(store.folder, limits)
         self.printers = {printer.name: printer for printer in printers}
         self.down: set[str] = set()
         self._store = store
@@ -40,7 +45,11 @@ class Spooler:
         with suppress(OSError):  # A read-only bank can still be searched.
             for name in self.printers:
                 self.spool.prepare(name)
-        loops = [self._compose_waiting(), *map(self._deliver_waiting, self.printers.values())]
+        loops = [
+            self._tidy(),
+            self._compose_waiting(),
+            *map(self._deliver_waiting, self.printers.values()),
+        ]
         tasks = [asyncio.create_task(loop) for loop in loops]
         try:
             yield
@@ -85,6 +94,12 @@ class Spooler:
             found = self.spool.find(number)
             if found and found[0].printer in self.printers:
                 yield found[0]
+
+    async def _tidy(self) -> None:
+        while True:
+            with suppress(OSError):
+                await asyncio.to_thread(self.spool.tidy)
+            await asyncio.sleep(_TIDY_SECONDS)
 
     async def _compose_waiting(self) -> None:
         while True:

@@ -4,11 +4,14 @@ import re
 import unicodedata
 from enum import Enum, auto
 
+from cyber.dialogue.terminal import PROMPT
 from cyber.paper.layout import columns
 
-INTERRUPT = 0x03  # Ctrl-C. Lines put it in the stream for a BREAK too.
-_END_OF_FILE, _TAB, _LF, _CR, _KILL_LINE, _KILL_WORD, _ESCAPE = 4, 9, 10, 13, 0x15, 0x17, 0x1B
-_ERASERS = (0x08, 0x7F)
+INTERRUPT = "\x03"  # Ctrl-C. Lines put it in the stream for a BREAK too.
+ENTER = "\r"
+_END_OF_FILE, _KILL_LINE, _KILL_WORD = "\x04", "\x15", "\x17"
+_ERASERS = ("\x08", "\x7f")
+_LF, _CR, _ESCAPE = 10, 13, 0x1B
 
 _PRINTABLE = re.compile(rb"[ -~]+")
 # What an arrow or function key sends, or the start of it at the end of the input.
@@ -28,15 +31,18 @@ class Signal(Enum):
 
 class Discipline:
     def __init__(self, longest_line: int) -> None:
-        self._longest_line = longest_line
+        self.longest_line = longest_line
+        self.on_paper = False
+        self.latin1 = False  # Then an accented letter need not wait to be told from UTF-8.
         self._line = ""
         self._overflowed = False
         self._after_cr = False
+        self._deleting = False
         self._echo: list[str] = []
 
     @property
     def unfinished(self) -> str:
-        return "" if self._overflowed else self._line
+        return self._line
 
     def take_echo(self) -> str:
         """What to show for the bytes consumed so far, the end of the line aside."""
@@ -44,81 +50,98 @@ class Discipline:
         self._echo.clear()
         return echo
 
+    def drop_fillers(self, pending: bytearray) -> None:
+        """NUL follows CR in telnet, or keeps a line alive. LF after CR is part of one Enter."""
+        while pending and (not pending[0] or (pending[0] == _LF and self._after_cr)):
+            self._after_cr &= not pending[0]
+            del pending[0]
+
+    def take_key(self, pending: bytearray) -> str | None:
+        """Printable text, a control or an escape sequence, off the front. None if it needs more."""
+        self.drop_fillers(pending)
+        if not pending:
+            return None
+        first = pending[0]
+        if first in (_CR, _LF):
+            key, taken = ENTER, 1
+        elif (first < 0x20 and first != _ESCAPE) or first == 0x7F:
+            key, taken = chr(first), 1
+        else:
+            key, taken = self._text(pending)
+        if not taken:
+            return None
+        self._after_cr = first == _CR
+        del pending[:taken]
+        return key
+
     def consume(self, pending: bytearray) -> str | Signal | None:
         """Take bytes off the front, up to the end of a line. None if it needs more."""
-        position = 0
-        outcome: str | Signal | None = None
-        while outcome is None and position < len(pending):
-            byte = pending[position]
-            if byte == 0:  # Follows CR in telnet, or keeps a line alive.
-                position += 1
-                continue
-            if (byte < 0x20 and byte != _ESCAPE) or byte == 0x7F:
-                outcome = self._control(byte)
-                taken = 1
-            elif not (taken := self._text(pending, position)):
-                break
-            self._after_cr = byte == _CR
-            position += taken
-        del pending[:position]
-        return outcome
+        while (key := self.take_key(pending)) is not None:
+            if key.isprintable():
+                self.type(key)
+            elif (outcome := self._control(key)) is not None:
+                return outcome
+        return None
 
-    def _text(self, pending: bytearray, position: int) -> int:
-        """How many bytes were taken: none if they start something that has yet to end."""
-        if run := _PRINTABLE.match(pending, position):
-            self._type(run[0].decode())
-            return len(run[0])
-        if _UNFINISHED_SEQUENCE.match(pending, position) or _UNFINISHED_UTF8.match(
-            pending, position
-        ):
-            return 0
-        if pending[position] == _ESCAPE:
-            sequence = _KEY_SEQUENCE.match(pending, position)
-            return len(sequence[0]) if sequence else 1
-        if encoded := _UTF8.match(pending, position):
-            character, taken = encoded[0].decode(errors="ignore"), len(encoded[0])
-        else:  # Not UTF-8, so Latin-1 as Windows extends it.
-            character, taken = pending[position : position + 1].decode("cp1252", "ignore"), 1
-        if character.isspace():
-            self._type(" ")
-        elif character.isprintable():
-            self._type(character)
-        return taken
-
-    def _type(self, text: str) -> None:
-        room = self._longest_line - len(self._line)
+    def type(self, text: str) -> None:
+        room = self.longest_line - len(self._line)
         if len(text) > room:
             self._overflowed = True
             text = text[:room]
         self._line += text
-        self._echo.append(text)
+        if text:
+            self._echo.append("/" + text if self._deleting else text)
+            self._deleting = False
 
-    def _control(self, byte: int) -> str | Signal | None:
-        if byte == _CR or (byte == _LF and not self._after_cr):
+    def _text(self, pending: bytearray) -> tuple[str, int]:
+        """No bytes are taken if they start something that has yet to end."""
+        if run := _PRINTABLE.match(pending):
+            return run[0].decode(), run.end()
+        if pending[0] == _ESCAPE:
+            if sequence := _KEY_SEQUENCE.match(pending):
+                return sequence[0].decode(), sequence.end()
+            return "", not _UNFINISHED_SEQUENCE.match(pending)
+        if not self.latin1 and _UNFINISHED_UTF8.match(pending):
+            return "", 0
+        if not self.latin1 and (encoded := _UTF8.match(pending)):
+            character, taken = encoded[0].decode(errors="ignore"), encoded.end()
+        else:  # Not UTF-8, so Latin-1 as Windows extends it.
+            character, taken = pending[:1].decode("cp1252", "ignore"), 1
+        return " " if character.isspace() else character * character.isprintable(), taken
+
+    def _control(self, key: str) -> str | Signal | None:
+        if key == ENTER:
             return self._finish(Signal.TOO_LONG if self._overflowed else self._line)
-        if byte == INTERRUPT:
+        if key == INTERRUPT:
             return self._finish(Signal.INTERRUPT)
-        if byte == _END_OF_FILE and not self._line:
+        if key == _END_OF_FILE and not self._line:
             return Signal.END_OF_FILE
-        if byte == _TAB:
-            self._type(" ")
-        elif byte in _ERASERS:
+        if key == "\t":
+            self.type(" ")
+        elif key in _ERASERS:
             start = max(len(self._line) - 1, 0)
             while start and unicodedata.combining(self._line[start]):
                 start -= 1
             self._erase_from(start)
-        elif byte == _KILL_WORD:
+        elif key == _KILL_WORD:
             self._erase_from(self._line.rstrip().rfind(" ") + 1)
-        elif byte == _KILL_LINE:
+        elif key == _KILL_LINE and self.on_paper:
+            self._echo.append(f" *DEL*\n{PROMPT}")
+            self._finish("")
+        elif key == _KILL_LINE:
             self._erase_from(0)
         return None
 
     def _erase_from(self, start: int) -> None:
-        self._echo.append("\b \b" * columns(self._line[start:]))
-        self._line = self._line[:start]
+        erased, self._line = self._line[start:], self._line[:start]
         self._overflowed &= bool(self._line)
+        if not self.on_paper:
+            self._echo.append("\b \b" * columns(erased))
+        elif erased:  # As printing terminals have long shown it: MERCA\A/URE.
+            self._echo.append(erased[::-1] if self._deleting else "\\" + erased[::-1])
+            self._deleting = True
 
     def _finish(self, outcome: str | Signal) -> str | Signal:
         self._line = ""
-        self._overflowed = False
+        self._overflowed = self._deleting = False
         return outcome

@@ -2,140 +2,245 @@
 
 import asyncio
 from collections.abc import Iterable
-from typing import Protocol
+from contextlib import suppress
+from time import monotonic
 
-from cyber.dialogue.terminal import PROMPT, HungUp, Interrupted, LineTooLong
+from cyber.dialogue.terminal import (
+    PROMPT,
+    Completer,
+    HungUp,
+    Interrupted,
+    LineTooLong,
+    SaidGoodbye,
+)
+from cyber.paper.profiles import LATIN1, Profile
 from cyber.terminals.discipline import INTERRUPT, Discipline, Signal
+from cyber.terminals.editing import Editing, EditorQuota
+from cyber.terminals.encoding import SEVEN_BITS
+from cyber.terminals.intake import Intake
+from cyber.terminals.printing import Printing
+from cyber.terminals.wire import Echo, Wire, Wiring
 
-LONGEST_LINE = 1_000
-_MOST_TYPED_AHEAD = 4_096  # Bytes. Beyond this the wire is paused, so nothing is lost.
-
-
-class Wire(Protocol):
-    """What a line offers a teletype. In return it calls `receive`, `end_input` and `disconnect`."""
-
-    @property
-    def wants_echo(self) -> bool: ...
-
-    def write(self, data: bytes) -> None: ...
-
-    def set_reading(self, reading: bool) -> None: ...
+PAUSE = "--SUITE / MORE--"
+_XON, _XOFF, _INTERRUPT = b"\x11", b"\x13", INTERRUPT.encode()
+_MASK = "".join(f"{PROMPT}{letter * 24}\r" for letter in "MW#")
 
 
 class Teletype:
-    def __init__(self, wire: Wire, *, newline: str = "\r\n") -> None:
-        self.columns: int | None = None
-        self.upper_ascii = False
+    def __init__(
+        self, wire: Wire, wiring: Wiring, longest_line: int, editors: EditorQuota | None = None
+    ) -> None:
+        self.last_activity = monotonic()
         self._wire = wire
-        self._newline = newline
-        self._discipline = Discipline(LONGEST_LINE)
-        self._typed = bytearray()
-        self._queued: list[str] = []
-        self._reading = True
-        self._writable = True
-        self._input_ended = False
-        self._connected = True
-        self._change: asyncio.Future[None] | None = None
+        self._xon_xoff = wiring.xon_xoff
+        self._discipline = Discipline(longest_line)
+        self._intake = Intake(wire.set_reading)
+        self._printing = Printing(wiring, self._write, self._intake.wake)
+        self._outflow = self._printing.outflow
+        self._editing = Editing(
+            self._intake, self._discipline, self._printing, editors or EditorQuota(0)
+        )
+        self._profile_chosen = False
+        self._set_profile(wiring.profile)
 
     # The wire's side.
 
     def receive(self, data: bytes) -> None:
-        self._typed += data
-        if self._reading and len(self._typed) > _MOST_TYPED_AHEAD:
-            self._reading = False
-            self._wire.set_reading(False)
-        self._wake()
+        if self.profile.upper_case:  # Its eighth bit is parity.
+            data = data.translate(SEVEN_BITS)
+        if self._xon_xoff and (_XON in data or _XOFF in data):
+            self._outflow.set_stopped(data.rfind(_XOFF) > data.rfind(_XON))
+            data = data.translate(None, _XON + _XOFF)
+        if _INTERRUPT in data:
+            self._printing.stop()
+        if data.strip(b"\0"):
+            self.last_activity = monotonic()
+            self._intake.add(data)
 
     def receive_break(self) -> None:
-        self.receive(bytes([INTERRUPT]))
+        self.receive(_INTERRUPT)
 
     def end_input(self) -> None:
-        """Nothing more will be typed, but what was still gets its answer."""
-        self._input_ended = True
-        self._wake()
+        self._intake.ended = True
+        self._outflow.set_stopped(False)  # No XON can come now.
+        self._intake.wake()
 
     def disconnect(self) -> None:
-        self._connected = False
-        self._wake()
+        self._intake.connected = False
+        self._intake.wake()
 
     def set_writable(self, writable: bool) -> None:
-        self._writable = writable
-        self._wake()
+        self._outflow.writable = writable
+        self._intake.wake()
 
-    def resize(self, columns: int) -> None:
-        self.columns = columns or None  # Clients send 0 for "unknown".
+    def resize(self, columns: int, rows: int) -> None:
+        self._printing.resize(columns, rows)
+
+    def suggest_profile(self, profile: Profile) -> None:
+        """What the client says that it is. The user's own choice stands."""
+        if not self._profile_chosen:
+            self._set_profile(profile)
+
+    def farewell(self, lines: Iterable[str]) -> None:
+        """The last words of a call that is being cut off, wherever it stands."""
+        self._editing.give_back()
+        self._printing.stop()
+        self._printing.lines(["", *lines])
+
+    async def drain(self) -> None:
+        """Wait for the last words to leave at the line's pace."""
+        self._printing.flush()
+        while self._intake.connected and not self._outflow.is_clear:
+            await self._intake.changed()
+
+    def close(self) -> None:
+        self._editing.give_back()
+        self._printing.flush()
+        self._outflow.release()
+        self.disconnect()
 
     # The dialogue's side.
 
-    def show(self, lines: Iterable[str]) -> None:
-        for line in lines:
-            self._queued += (line, self._newline)
+    @property
+    def columns(self) -> int | None:
+        return self._printing.size[1] or None
 
-    def flush(self) -> None:
-        if self._queued and self._connected:
-            self._wire.write("".join(self._queued).encode())
-        self._queued.clear()
+    @property
+    def profile(self) -> Profile:
+        return self._printing.profile
+
+    def choose_profile(self, profile: Profile) -> None:
+        self._profile_chosen = True
+        self._set_profile(profile)
+
+    @property
+    def pace(self) -> int | None:
+        return self._printing.pace
+
+    def choose_pace(self, speed: int | None) -> None:
+        self._printing.set_pace(speed)
+
+    def show(self, lines: Iterable[str]) -> None:
+        self._printing.lines(lines)
+
+    def notify(self, lines: Iterable[str]) -> None:
+        self._printing.notify(lines)
+        self._intake.wake()
+
+    def check(self) -> None:
+        self._printing.flush()
+        self._intake.check()
 
     async def breathe(self) -> None:
-        self.flush()
+        await self._turn_pages()
+        self._printing.flush()
         await asyncio.sleep(0)
-        while True:
-            if not self._connected:
-                raise HungUp
-            if (interrupt := self._typed.find(INTERRUPT)) >= 0:
-                # As on any terminal, what was typed ahead of it goes too.
-                del self._typed[: interrupt + 1]
-                raise Interrupted
-            if self._writable:
-                return
-            await self._changed()
+        self._intake.check()
+        while not self._outflow.is_clear:
+            await self._intake.changed()
+            self._intake.check()
+        self.last_activity = monotonic()
 
-    async def ask(self, *, secret: bool = False) -> str:
-        if self._input_ended and not self._typed.strip(b"\0") and not self._discipline.unfinished:
+    async def ask(self, *, secret: bool = False, completer: Completer | None = None) -> str:
+        intake = self._intake
+        if self._printing.later_pages:
+            with suppress(Interrupted):
+                await self._turn_pages()
+        self._discipline.drop_fillers(intake.typed)
+        if intake.ended and not intake.typed:
             raise HungUp
-        self._queued.append(PROMPT)
-        outcome = await self._next_line(secret)
-        if self._wire.wants_echo:
-            self._queued += ("^C" if outcome is Signal.INTERRUPT else "", self._newline)
+        self._printing.text(_MASK + PROMPT if secret and self.profile.paper else PROMPT)
+        if intake.typed:
+            # Lines typed ahead must not keep the other users waiting.
+            self._printing.flush()
+            await asyncio.sleep(0)
+        outcome = None
+        if completer and self.profile.ansi and self._wire.echo is Echo.FULL:
+            await self._first_key(at_prompt=True)
+            outcome = await self._editing.line(completer)
+        if outcome is None:
+            outcome = await self._plain_line(secret)
+            if completer and isinstance(outcome, str):
+                self._editing.remember(outcome)
+        self._printing.turn_page()
         if isinstance(outcome, str):
             return outcome
         if outcome is Signal.TOO_LONG:
-            raise LineTooLong(LONGEST_LINE)
-        raise Interrupted if outcome is Signal.INTERRUPT else HungUp
+            raise LineTooLong(self._discipline.longest_line)
+        raise Interrupted if outcome is Signal.INTERRUPT else SaidGoodbye
 
-    async def _next_line(self, secret: bool) -> str | Signal:
-        if self._typed:
-            # Lines typed ahead must not keep the other users waiting.
-            self.flush()
-            await asyncio.sleep(0)
-        while self._connected:
+    async def _turn_pages(self) -> None:
+        """A space or Enter goes on. Any other text stops, and starts the next line."""
+        printing, typed = self._printing, self._intake.typed
+        while printing.later_pages:
+            self._discipline.drop_fillers(typed)
+            # Whoever types ahead is not reading page by page.
+            if not typed and not self._intake.ended:
+                printing.text(PAUSE)
+                await self._first_key(at_prompt=False)
+                printing.text("\b \b" * len(PAUSE) if self._wire.echo is Echo.FULL else "\n")
+                self._intake.check()
+                if typed.startswith(b" "):
+                    del typed[0]
+                    if self._wire.echo is Echo.NONE:  # Its client sends only whole lines.
+                        self._discipline.take_key(typed)
+                elif typed.startswith((b"\r", b"\n")):
+                    self._discipline.take_key(typed)
+                elif typed:
+                    printing.stop()
+                    raise Interrupted
+            printing.turn_page()
+
+    async def _first_key(self, *, at_prompt: bool) -> None:
+        """Wait until something is typed, or never will be."""
+        intake = self._intake
+        while intake.connected and not intake.typed and not intake.ended:
+            self._show_notices(PROMPT if at_prompt else PAUSE)
+            self._printing.flush()
+            await intake.changed()
+            self._discipline.drop_fillers(intake.typed)
+
+    def _show_notices(self, redrawn: str) -> None:
+        if self._printing.notices and self._outflow.has_room:
+            self._printing.text("\n")
+            self._printing.show_notices()
+            self._printing.text(redrawn)
+
+    async def _plain_line(self, secret: bool) -> str | Signal:
+        intake, discipline, printing = self._intake, self._discipline, self._printing
+        while intake.connected:
             # A client that does not read is not listened to either, which bounds its output.
-            if self._writable:
-                outcome = self._discipline.consume(self._typed)
-                echo = self._discipline.take_echo()
-                if echo and self._wire.wants_echo and not secret:
-                    self._queued.append(echo)
-                if not self._reading and len(self._typed) <= _MOST_TYPED_AHEAD:
-                    self._reading = True
-                    self._wire.set_reading(True)
-                    if outcome is None:
-                        await asyncio.sleep(0)
-                        continue
-                if outcome is not None:
-                    return outcome
-                if self._input_ended:
-                    if not self._discipline.unfinished:
-                        return Signal.END_OF_FILE
-                    self._typed[:] = b"\r"
+            if self._outflow.has_room:
+                outcome = discipline.consume(intake.typed)
+                echo, mode = discipline.take_echo(), self._wire.echo
+                if echo and mode is Echo.FULL and not secret:
+                    printing.text(echo)
+                if intake.listen_again() and outcome is None:
+                    await asyncio.sleep(0)
                     continue
-            self.flush()
-            await self._changed()
+                if outcome is not None:
+                    if mode is not Echo.NONE:
+                        printing.text("^C\n" if outcome is Signal.INTERRUPT else "\n")
+                    return outcome
+                if intake.ended:
+                    if not discipline.unfinished:
+                        printing.text("" if mode is Echo.NONE else "\n")
+                        break
+                    intake.typed[:] = b"\r"
+                    continue
+                if printing.notices and not secret:
+                    self._show_notices(PROMPT + discipline.unfinished)
+            printing.flush()
+            await intake.changed()
         raise HungUp
 
-    async def _changed(self) -> None:
-        self._change = asyncio.get_running_loop().create_future()
-        await self._change
+    def _set_profile(self, profile: Profile) -> None:
+        self._printing.profile = profile
+        self._discipline.on_paper = profile.paper
+        self._discipline.latin1 = profile.charset == LATIN1
+        if not profile.ansi:
+            self._editing.give_back()
 
-    def _wake(self) -> None:
-        if self._change and not self._change.done():
-            self._change.set_result(None)
+    def _write(self, data: bytes) -> None:
+        if self._intake.connected:
+            self._wire.write(data)

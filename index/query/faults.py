@@ -22,19 +22,21 @@ class Fault(Enum):
     YEARS_EXPECTED = "a year or a span was expected, such as 1972 or 1970-1974"
     LANGUAGE_EXPECTED = "a language of three letters was expected, such as FRA, ANG or GER"
     KIND_EXPECTED = "a kind of document was expected, such as LIVRE, THESE or CARTE"
-    TOO_LONG = f"the query is too long: {LONGEST_QUERY} characters at most were expected"
-    TOO_DEEP = f"too many levels: {DEEPEST_NESTING} at most were expected"
-    TOO_MANY_TERMS = f"too many terms: {MOST_TERMS} at most were expected"
+    TOO_LONG = "the query is too long: {limit} characters at most were expected"
+    TOO_DEEP = "too many levels: {limit} at most were expected"
+    TOO_MANY_TERMS = "too many terms: {limit} at most were expected"
 
 
 class QueryError(BadaduqError):
     """A malformed query. `position` is an index into `line`, which is the query in upper case."""
 
-    def __init__(self, fault: Fault, line: str, position: int) -> None:
-        super().__init__(fault, line, position)
+    def __init__(self, fault: Fault, line: str, position: int, limit: int = 0) -> None:
+        super().__init__(fault, line, position, limit)
         self.fault = fault
         self.line = line
         self.position = position
+        self.limit = limit
+        self.cause = fault.value.format(limit=limit)
 
     def __str__(self) -> str:
-        return f"{self.fault.value}, at character {self.position + 1} of {self.line!r}"
+        return f"{self.cause}, at character {self.position + 1} of {self.line!r}"

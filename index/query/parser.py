@@ -27,25 +27,33 @@ class Query(NamedTuple):
         return written(self.as_typed).strip()
 
 
-def parse(typed: str, *, has_current: bool = False) -> Query:
+def parse(
+    typed: str,
+    *,
+    has_current: bool = False,
+    deepest: int = DEEPEST_NESTING,
+    most_terms: int = MOST_TERMS,
+) -> Query:
     """`has_current` says that earlier lines built a set, which this line narrows or widens."""
     line = fold(typed[: LONGEST_QUERY + 1])
     if not line.isprintable():
         line = line.translate(_SPACES)
     if len(line) > LONGEST_QUERY or len(typed) > LONGEST_QUERY:
-        raise QueryError(Fault.TOO_LONG, line, min(len(line), LONGEST_QUERY))
+        raise QueryError(Fault.TOO_LONG, line, min(len(line), LONGEST_QUERY), LONGEST_QUERY)
     lexer = Lexer(line)
     tokens = lexer.tokens(has_current=has_current)
     continues = has_current and bool(tokens) and tokens[0].kind in (AND, OR, NOT)
     if not has_current and tokens and tokens[0].kind == AND:
         del tokens[0]  # As in ".NET", or a title that opens with an ellipsis.
-    tree = _Parser(line, tokens).whole(Current() if continues else None)
+    tree = _Parser(line, tokens, deepest, most_terms).whole(Current() if continues else None)
     narrowed = And([Current(), tree]) if has_current and not continues else tree
     return Query(narrowed, tree, lexer.reinterpreted)
 
 
 class _Parser:
-    def __init__(self, line: str, tokens: list[Token]) -> None:
+    def __init__(self, line: str, tokens: list[Token], deepest: int, most_terms: int) -> None:
+        self._deepest = deepest
+        self._most_terms = most_terms
         self._line = line
         self._ahead = [Token(_END, len(line.rstrip())), *reversed(tokens)]
         self._terms = 0
@@ -75,13 +83,13 @@ class _Parser:
         token = self._ahead.pop()
         if token.term:
             self._terms += 1
-            if self._terms > MOST_TERMS:
-                raise QueryError(Fault.TOO_MANY_TERMS, self._line, token.position)
+            if self._terms > self._most_terms:
+                raise QueryError(Fault.TOO_MANY_TERMS, self._line, token.position, self._most_terms)
             return token.term
         if token.kind not in (NOT, OPEN):
             raise QueryError(Fault.TERM_EXPECTED, self._line, token.position)
-        if depth == DEEPEST_NESTING:
-            raise QueryError(Fault.TOO_DEEP, self._line, token.position)
+        if depth == self._deepest:
+            raise QueryError(Fault.TOO_DEEP, self._line, token.position, depth)
         if token.kind == NOT:
             return Not(self._factor(depth + 1))
         group = self._union(depth + 1)

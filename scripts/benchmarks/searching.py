@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import index
+from index.settings import FILE_NAME
 from index.storage.recent import RecentLists
 from scripts.benchmarks import zebra
 from scripts.benchmarks.callers import Call, crowd
@@ -34,6 +35,7 @@ _TIMED, _WARMING = 500, 100
 _ROUND = 50  # Engines take turns this often, so that a noisy moment hits them alike.
 _SESSIONS = 1_000
 _CROWD_SECONDS = 30
+_ROOMY_LIMITS = "[limits]\nsessions = 5000\nspool_mb = 1000000\nspool_mb_per_user = 1000000\n"
 
 # Answers a query with its count and the seconds that it took.
 Engine = Callable[[Query], tuple[int, float]]
@@ -160,7 +162,10 @@ def crowds(shop: Workshop, report: Report) -> None:
         report.figure("99th percentile", percentile(delays, 99) * 1e3, "ms", target)
         report.figure("slowest", max(delays) * 1e3, "ms")
 
-    with shop.bank_to_change(size) as bank, serving(bank) as host, ExitStack() as hanging_up:
+    with ExitStack() as running, ExitStack() as hanging_up:
+        bank = running.enter_context(shop.bank_to_change(size))
+        (bank / FILE_NAME).write_text(_ROOMY_LIMITS)
+        host = running.enter_context(serving(bank))
 
         def dial(count: int) -> list[Call]:
             return [hanging_up.enter_context(closing(Call(host.port))) for _ in range(count)]
@@ -183,8 +188,10 @@ def crowds(shop: Workshop, report: Report) -> None:
 
         report.heading("The same, beside A* + B* + C*, a spool of the whole bank and an import")
         hog, printer, *calls = dial(_SESSIONS + 2)
-        for line in ("$ISS", "BENCH", "1", "'QQQQQQ", "="):
+        for line in ("$ISS", "BENCH", "1", "'QQQQQQ"):
             printer.ask(line)
+        if not (said := printer.ask("=")).startswith(b"S.V.P."):
+            raise BenchError(f"the bank was not spooled: {said!r}")
 
         async def importing() -> None:
             quiet = subprocess.DEVNULL

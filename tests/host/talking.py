@@ -3,12 +3,13 @@
 import asyncio
 from itertools import pairwise
 
+from cyber.accounts.register import Register
 from cyber.configuration import read_configuration
 from cyber.host import services
 from cyber.replay.callers import call_directly
 
 
-def talk(bank, *lines, logged_in=True):
+def talk(bank, *lines, logged_in=True, user=0, **origin):
     """The answer to each line, as a list of lines. A callable among them runs in its turn."""
 
     async def hear(caller):
@@ -20,7 +21,9 @@ def talk(bank, *lines, logged_in=True):
     async def converse():
         async with (
             services(str(bank), read_configuration(str(bank))) as running,
-            call_directly(running.site, logged_in) as caller,
+            call_directly(
+                running.site, Register(str(bank)).in_use(user), logged_in, **origin
+            ) as caller,
         ):
             opening = await hear(caller)
             answers = [] if logged_in else [opening]

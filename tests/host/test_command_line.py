@@ -10,7 +10,7 @@ import pytest
 import cyber
 from cyber.replay.transcript import read_transcript
 from tests.host.talking import numbers
-from tests.making import SESSION_OF_1974, iso2709, titled
+from tests.making import ROOT, SESSION_OF_1974, iso2709, titled
 from tests.running import ANY_PORT, BADADUQ, Call, badaduq, wait_until
 
 
@@ -161,3 +161,8 @@ def test_the_demo_keeps_out_of_a_real_bank(library, monkeypatch):
     monkeypatch.setenv("BADADUQ_BANK", str(library.folder))
     assert "5 DOCUMENTS" in badaduq("demo", "--telnet", ANY_PORT, typed="A=MAILLET\n").stdout
     assert len(library.bank) == 1
+
+
+def test_the_session_in_the_readme_is_true(demo_bank, tmp_path):
+    (tmp_path / "readme.txt").write_text((ROOT / "README.md").read_text().split("```")[1])
+    assert badaduq("replay", "--bank", demo_bank, tmp_path / "readme.txt").returncode == 0

@@ -122,7 +122,7 @@ def test_each_help_topic_fits_a_screen(demo_bank, language):
 
 @pytest.mark.parametrize("fault", Fault)
 def test_every_fault_is_told_in_upper_case_ascii(fault):
-    assert all(re.fullmatch("[ -`]+", text) for text in fault_message(fault))
+    assert all(re.fullmatch("[ -`]+", text.format(limit=1)) for text in fault_message(fault))
 
 
 def test_a_description_of_a_real_record(library):

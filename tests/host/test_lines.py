@@ -1,7 +1,9 @@
 """The host as a real process, called by real clients."""
 
 import asyncio
+import select
 import socket
+import ssl
 import struct
 import subprocess
 import time
@@ -10,15 +12,14 @@ import pexpect
 import pytest
 
 import cyber
-from cyber.replay.transcript import read_transcript
+from tests.host.clients import CLIENTS, answer, hear, logged_in, play, spawn, ssh
 from tests.host.talking import numbers
 from tests.making import SESSION_OF_1974, titled
 from tests.running import (
     ANY_PORT,
-    BADADUQ,
-    SSH_OPTIONS,
     Call,
     badaduq,
+    configure,
     installed,
     serving,
     wait_until,
@@ -27,59 +28,23 @@ from tests.running import (
 IAC = b"\xff"
 
 
-def spawn(program, *arguments, columns=80):
-    return pexpect.spawn(
-        installed(program),
-        [*map(str, arguments)],
-        encoding="utf-8",
-        timeout=20,
-        dimensions=(24, columns),
-    )
-
-
-def hear(client):
-    client.expect_exact("\n? ")
-    return client.before.replace("\r", "")
-
-
-def logged_in(name, host, **options):
-    """A client on a pty, at its first S.V.P."""
-    if name == "telnet":
-        client = spawn("telnet", "127.0.0.1", host.telnet, **options)
-        assert hear(client).endswith("NUMERO D'USAGER")
-        client.send("0\r")
-    elif name == "ssh":
-        client = spawn("ssh", *SSH_OPTIONS, "-p", host.ssh, "0@127.0.0.1", **options)
-    else:
-        client = spawn(BADADUQ, "console", "--bank", host.bank, **options)
-    assert hear(client).endswith("S.V.P.")
-    client.delaybeforesend = None
-    return client
-
-
-def answer(client, line):
-    client.send(line + "\r")
-    echo, _, rest = hear(client).partition("\n")
-    assert echo == line
-    return rest
-
-
 def spooled(bank):
     (listing,) = (bank / "spool" / "ISS").iterdir()
     return numbers(listing.read_text().split("\n"))
 
 
-CLIENTS = ["telnet", "ssh", "console"]
+USUAL_CLIENTS = ["telnet", "ssh", "console"]
 
 
 @pytest.mark.parametrize("name", CLIENTS)
 def test_the_session_of_1974_through_a_pty(host, name):
     for path in SESSION_OF_1974:
         with logged_in(name, host) as client:
-            for exchange in read_transcript(path).exchanges[1:]:
-                assert answer(client, exchange.typed).splitlines() == exchange.expected
+            play(client, path)
             client.send("BYE\r")
             client.expect("AU REVOIR")
+            if name == "nc":  # It stays until its own input ends.
+                client.sendeof()
             client.expect(pexpect.EOF)
     assert len(spooled(host.bank)) == 20
 
@@ -91,7 +56,7 @@ def test_replay_over_a_line(host, line):
     assert spooled(host.bank)[:2] == ["0038314", "0038302"]
 
 
-@pytest.mark.parametrize("name", CLIENTS)
+@pytest.mark.parametrize("name", USUAL_CLIENTS)
 def test_accents_narrow_windows_and_ctrl_d(host, name):
     with logged_in(name, host, columns=40) as client:
         assert answer(client, "théâtre") == "1 DOCUMENT"
@@ -109,7 +74,7 @@ def long_list_host(library):
         yield running
 
 
-@pytest.mark.parametrize("name", CLIENTS)
+@pytest.mark.parametrize("name", USUAL_CLIENTS)
 def test_ctrl_c_stops_a_listing_and_keeps_the_query(long_list_host, name):
     with logged_in(name, long_list_host) as client:
         answer(client, "EAU")
@@ -138,25 +103,6 @@ def test_a_caller_that_vanishes_in_mid_listing_leaves_nothing_behind(long_list_h
             call.socket.recv(1)
             call.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
     wait_until(lambda: long_list_host.descriptors() == before)
-
-
-def ssh(host, user, *command, typed=""):
-    return subprocess.run(
-        [
-            installed("ssh"),
-            *SSH_OPTIONS,
-            "-o",
-            "BatchMode=yes",
-            "-p",
-            str(host.ssh),
-            f"{user}@127.0.0.1",
-            *command,
-        ],
-        input=typed,
-        capture_output=True,
-        text=True,
-        timeout=20,
-    )
 
 
 def test_an_ssh_command_prints_the_count_and_exits(host):
@@ -243,3 +189,70 @@ def test_a_script_can_start_a_host(demo_bank):
             )
 
     assert asyncio.run(serve()) == []
+
+
+def test_a_password_is_not_echoed_by_telnet(host):
+    with spawn("telnet", "127.0.0.1", host.telnet) as client:
+        hear(client)
+        answer(client, "1234")
+        client.send("hidden words\r")
+        assert hear(client).split("\n")[:2] == ["", "NUMERO OU MOT DE PASSE REFUSE"]
+
+
+def test_the_raw_port_speaks_no_telnet_and_honours_xoff(demo_bank):
+    configure(demo_bank, '[host]\nraw_terminal = "silent725"\n')
+    with serving(demo_bank) as host, Call(host.raw, user=None) as call:
+        prompt = b"\r\n\0\0\0\0\0? "
+        assert call.read(prompt).startswith(b"BADADUQ, 1036 DOCUMENTS\r\n\0")
+        call.socket.sendall(b"\x93\x30\x8d")  # XOFF, 0 and CR, with even parity.
+        assert not select.select([call.socket], [], [], 0.3)[0]
+        call.socket.sendall(b"\x11")
+        assert call.read(prompt).replace(b"\0", b"") == b"0\r\nS.V.P.\r\n? "
+
+
+def test_telnet_inside_tls(demo_bank):
+    request = "req -x509 -newkey ed25519 -nodes -subj /CN=localhost -keyout key.pem -out cert.pem"
+    subprocess.run([installed("openssl"), *request.split()], cwd=demo_bank, capture_output=True)
+    refusal = badaduq("serve", "--bank", demo_bank, "--tls", ANY_PORT)
+    assert (refusal.returncode, "host.certificate" in refusal.stderr) == (2, True)
+    configure(demo_bank, '[host]\ncertificate = "cert.pem"\nkey = "key.pem"\n')
+    trusting = ssl.create_default_context(cafile=demo_bank / "cert.pem")
+    with serving(demo_bank, "--tls", ANY_PORT) as host:
+        before = host.descriptors()
+        for ending in (b"BYE\r\n", b""):
+            with Call(host.tls, user=None) as call:
+                call.socket = trusting.wrap_socket(call.socket, server_hostname="localhost")
+                assert call.read().endswith(b"NUMERO D'USAGER\r\n? ")
+                call.ask("0")
+                assert call.ask("A=HILL") == ["1 DOCUMENT"]
+                assert not ending or call.send(ending) == b"AU REVOIR\r\n"
+        wait_until(lambda: host.descriptors() == before)
+    assert host.log == ""
+
+
+def test_sigterm_tells_every_caller_and_exits_cleanly(demo_bank):
+    with serving(demo_bank) as host, Call(host.telnet) as call, logged_in("ssh", host) as client:
+        host.process.terminate()
+        assert call.read() == b"\r\nLE SYSTEME FERME. AU REVOIR\r\n"
+        client.expect_exact("LE SYSTEME FERME")
+        assert host.process.wait(20) == 0
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["-W", "127.0.0.1:{port}"],
+        ["-N", "-o", "ExitOnForwardFailure=yes", "-R", "0:127.0.0.1:{port}"],
+        ["-s"],
+    ],
+    ids=["local forwarding", "remote forwarding", "sftp for the guest"],
+)
+def test_ssh_offers_nothing_else(host, options):
+    options = [option.format(port=host.telnet) for option in options]
+    done = ssh(host, "0", *["sftp"] * ("-s" in options), options=options)
+    assert (done.returncode, done.stdout) == (255, "")
+
+
+def test_an_ssh_command_is_never_a_shell_command(host, tmp_path):
+    assert ssh(host, "0", f"touch {tmp_path}/made").stdout.startswith("0 DOCUMENT")
+    assert not (tmp_path / "made").exists()

@@ -5,7 +5,7 @@ import warnings
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
-    import asyncssh
+    import asyncssh.stream
 
 # It logs every oddity of every client, which would let any caller fill the log.
 logging.getLogger("asyncssh").setLevel(logging.CRITICAL)

@@ -1,0 +1,113 @@
+"""`badaduq user`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from cyber.accounts.passwords import with_password
+from cyber.accounts.register import Account, AccountError, Register, Role
+from cyber.cli.common import DONE, bank_folder, read_password
+from cyber.paper.layout import harmless
+from index.errors import BankError, FileError
+from index.formats.charsets import marked_encoding
+from index.opening import is_bank
+from index.records.institutions import CODE_RULE, institution_code
+
+
+def run(arguments: Namespace) -> int:
+    folder = bank_folder(arguments)
+    if not is_bank(folder):
+        raise BankError(f"no bank in {folder}; `badaduq import` creates one")
+    register = Register(folder)
+    if arguments.action == "list":
+        _list(register)
+        return DONE
+    if not arguments.number:
+        raise AccountError(
+            "user 0 is the guest, who has no account; see host.guest in the settings"
+        )
+    with register.changing():
+        account, done = _ACTIONS[arguments.action](register, arguments)
+        register.save(account)
+    print(f"user {account.number}: {done}")
+    return DONE
+
+
+def _list(register: Register) -> None:
+    rows = [("NUMBER", "ROLE", "INSTITUTION", "ACCESS", "NAME")]
+    for user in register:
+        ways = ["password"] * bool(user.password) + [f"keys:{len(user.keys)}"] * bool(user.keys)
+        access = "disabled" if user.disabled else ",".join(ways) or "none"
+        role = user.role.name.lower()
+        rows.append((str(user.number), role, user.institution or "-", access, user.name))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(harmless("  ".join(map(str.ljust, row, widths))).rstrip())
+
+
+def _add(register: Register, arguments: Namespace) -> tuple[Account, str]:
+    if register.find(arguments.number):
+        raise AccountError(f"user {arguments.number} already exists")
+    role = Role[arguments.role.upper()]
+    institution = institution_code(arguments.institution) or ""
+    if arguments.institution and not institution:
+        raise AccountError(f"{arguments.institution!r} is not an institution code ({CODE_RULE})")
+    if role is Role.STAFF and not institution:
+        raise AccountError("staff work for one institution: give --institution")
+    account = Account(arguments.number, role, harmless(arguments.name).strip(), institution)
+    if not arguments.no_password:
+        account = with_password(account, read_password(twice=True))
+    return account, f"added as {arguments.role}"
+
+
+def _passwd(register: Register, arguments: Namespace) -> tuple[Account, str]:
+    return with_password(register.get(arguments.number), read_password(twice=True)), "password set"
+
+
+def _key(register: Register, arguments: Namespace) -> tuple[Account, str]:
+    account, given = register.get(arguments.number), _public_keys(arguments.file)
+    if not arguments.remove:
+        keys = tuple(dict.fromkeys([*account.keys, *given]))
+    elif {*given} & {*account.keys}:
+        keys = tuple(key for key in account.keys if key not in given)
+    else:
+        raise AccountError(f"user {account.number} has no such key")
+    return replace(account, keys=keys), f"{len(keys)} {'key' if len(keys) == 1 else 'keys'}"
+
+
+def _public_keys(path: str) -> list[str]:
+    from cyber.quiet_asyncssh import asyncssh
+
+    data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    text = data.decode(marked_encoding(data) or "utf-8", "replace").strip()
+    if "PRIVATE KEY" in text or text.startswith("PuTTY-User-Key"):
+        raise FileError(f"{path} is a private key; give the public one, usually named .pub")
+    # PuTTY and others write one key over several lines, between dashes.
+    entries = [text + "\n"] if text.startswith("----") else text.splitlines()
+    keys = []
+    for number, entry in enumerate(entries, 1):
+        if entry.strip() and not entry.lstrip().startswith("#"):
+            try:
+                written = asyncssh.import_public_key(entry.lstrip().encode()).export_public_key()
+            except asyncssh.KeyImportError:
+                raise FileError(f"{path}: line {number} is not an ssh public key") from None
+            keys.append(b" ".join(written.split()[:2]).decode())
+    if not keys:
+        raise FileError(f"{path} holds no key")
+    return keys
+
+
+def _switch(register: Register, arguments: Namespace) -> tuple[Account, str]:
+    account = replace(register.get(arguments.number), disabled=arguments.action == "disable")
+    return account, f"{arguments.action}d"
+
+
+_ACTIONS: dict[str, Callable[[Register, Namespace], tuple[Account, str]]] = {
+    "add": _add,
+    "passwd": _passwd,
+    "key": _key,
+    "disable": _switch,
+    "enable": _switch,
+}

@@ -1,0 +1,50 @@
+"""The host's part of a new `badaduq.toml`."""
+
+from cyber.limits import RANGES, Limits
+
+_LIMITS = "".join(f"# {name} = {getattr(Limits, name)}\n" for name in RANGES)
+
+TEMPLATE = f"""
+[host]
+# The banner's first line, and any lines to show under it.
+# name = "BADADUQ"
+# notice = ""
+
+# Where to listen. "" closes a line; "0.0.0.0:2323" opens it to other machines.
+# telnet = "127.0.0.1:2323"
+# ssh = "127.0.0.1:2222"
+
+# Telnet inside TLS, with a PEM certificate and key.
+# tls = ""
+# certificate = ""
+# key = ""
+
+# A port with no protocol, for emulators and serial bridges, and what is at its other end.
+# raw = ""
+# raw_terminal = "plain"
+# raw_duplex = "full"
+
+# Whether user 0 may enter, with no password, to search and print.
+# guest = true
+# Whether passwords may cross plain telnet and the raw port from other machines.
+# clear_passwords = false
+
+[limits]
+{_LIMITS}
+# A table like this for each serial line. docs/terminals.md has every key.
+# [serial.desk]
+# device = "/dev/ttyUSB0"
+# terminal = "silent725"
+# speed = 300
+# parity = "even"
+
+# Each printer is a command: this one is $ISS. Its listings are written to spool/ISS/.
+[printers.ISS]
+introduction = ["IMPRIMANTE DU SIEGE SOCIAL", "(EDIFICE DELTA)"]
+# To send them on, give one of these three:
+# folder = "/srv/listings"
+# command = ["lp", "-o", "landscape", "-o", "cpi=13"]
+# address = "printer.example.org:9100"
+# For a printer that knows only upper-case ASCII:
+# ascii = false
+"""

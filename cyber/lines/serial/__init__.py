@@ -1,0 +1,1 @@
+"""Serial lines: a direct wire, or a Hayes modem that answers."""

@@ -1,0 +1,119 @@
+"""A user's own listings, read-only, as one folder. No path from a client reaches the disk."""
+
+import asyncio
+import os
+import posixpath
+import stat
+from collections.abc import AsyncIterator
+from pathlib import Path
+from typing import IO, Any, NoReturn, cast
+
+from cyber.dialogue.session import Site
+from cyber.quiet_asyncssh import asyncssh
+from cyber.spool.jobs import Spool
+
+_MOST_OPEN = 16  # Files and folder listings.
+_LARGEST_READ = 32_768
+
+
+class SftpSession(asyncssh.stream.SSHServerStreamSession[bytes]):
+    def __init__(self, site: Site, spool: Spool, user: int) -> None:
+        self._writable = asyncio.Event()
+        super().__init__(None, lambda chan: _Listings(chan, site, spool, user, self._writable), 3)
+
+    def set_writable(self, writable: bool) -> None:
+        if writable:
+            self._writable.set()
+        else:
+            self._writable.clear()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._writable.set()
+        super().connection_lost(exc)
+
+
+class _Listings(asyncssh.SFTPServer):
+    def __init__(
+        self, channel: Any, site: Site, spool: Spool, user: int, writable: asyncio.Event
+    ) -> None:
+        super().__init__(channel)
+        self._site = site
+        self._spool = spool
+        self._user = user
+        self._writable = writable
+        self._open = 0
+
+    def map_path(self, path: bytes) -> NoReturn:
+        """Every operation on a path that is not overridden below starts here."""
+        raise asyncssh.SFTPPermissionDenied("listings can only be read")
+
+    def _refuse(self, *_: object) -> NoReturn:
+        self.map_path(b"")
+
+    write = fsetstat = fsync = fstatvfs = symlink = _refuse  # type: ignore[assignment]
+
+    def realpath(self, path: bytes) -> bytes:
+        return b"/" + posixpath.normpath(b"/" + path).lstrip(b"/")
+
+    def stat(self, path: bytes) -> asyncssh.SFTPAttrs:
+        if self.realpath(path) == b"/":
+            return asyncssh.SFTPAttrs(permissions=stat.S_IFDIR | 0o500)
+        return _attributes(self._listing(path).stat())
+
+    lstat = stat
+
+    def fstat(self, file_obj: object) -> asyncssh.SFTPAttrs:
+        return _attributes(os.fstat(cast(IO[bytes], file_obj).fileno()))
+
+    def scandir(self, path: bytes) -> AsyncIterator[asyncssh.SFTPName]:
+        async def names() -> AsyncIterator[asyncssh.SFTPName]:
+            for name, listing in self._listings().items():
+                yield asyncssh.SFTPName(name, attrs=_attributes(listing.stat()))
+            self._open -= 1
+
+        if self.realpath(path) != b"/":
+            raise asyncssh.SFTPNoSuchFile("no such folder")
+        self._count_one_more()
+        return names()
+
+    def open(self, path: bytes, pflags: int, attrs: asyncssh.SFTPAttrs) -> IO[bytes]:
+        if pflags != asyncssh.FXF_READ:
+            self._refuse()
+        listing = self._listing(path)
+        self._count_one_more()
+        return listing.open("rb", buffering=0)
+
+    def close(self, file_obj: object) -> None:
+        self._open -= 1
+        cast(IO[bytes], file_obj).close()
+
+    async def read(self, file_obj: object, offset: int, size: int) -> bytes:
+        await asyncio.sleep(0)
+        await self._writable.wait()
+        return os.pread(cast(IO[bytes], file_obj).fileno(), min(size, _LARGEST_READ), offset)
+
+    def exit(self) -> None:
+        if not self.channel.is_closing():
+            self.channel.exit(0)  # Without a status, scp reports a failure.
+
+    def _count_one_more(self) -> None:
+        if self._open >= _MOST_OPEN:
+            raise asyncssh.SFTPFailure(f"at most {_MOST_OPEN} files may be open")
+        self._open += 1
+
+    def _listings(self) -> dict[bytes, Path]:
+        if not self._site.gate.account(self._user):
+            raise asyncssh.SFTPPermissionDenied("the account is closed")
+        return {path.name.encode(): path for path in self._spool.listings_of(str(self._user))}
+
+    def _listing(self, path: bytes) -> Path:
+        if not (listing := self._listings().get(self.realpath(path)[1:])):
+            raise asyncssh.SFTPNoSuchFile("no such listing")
+        return listing
+
+
+def _attributes(status: os.stat_result) -> asyncssh.SFTPAttrs:
+    time = int(status.st_mtime)
+    return asyncssh.SFTPAttrs(
+        size=status.st_size, permissions=stat.S_IFREG | 0o644, atime=time, mtime=time
+    )

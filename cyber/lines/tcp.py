@@ -1,0 +1,157 @@
+"""A call over TCP or TLS: its seat, its flow control and its end. As it stands, the raw port."""
+
+import asyncio
+import socket
+import ssl
+from collections.abc import Callable
+from contextlib import suppress
+from typing import cast
+
+from cyber.address import Address, LineError, cannot_listen
+from cyber.dialogue.conversation import converse
+from cyber.dialogue.session import Session
+from cyber.lines.exchange import Busy, Exchange, network_origin
+from cyber.terminals.wire import Echo, Wiring
+
+_CLOSING_SECONDS = 5
+_HANDSHAKE_SECONDS = 10
+# Output waits in small buffers, or BREAK would be followed by megabytes already on their way.
+BUFFER_BYTES = 8_192
+
+
+def keep_buffers_small(transport: asyncio.Transport) -> None:
+    transport.set_write_buffer_limits(BUFFER_BYTES)
+    # asyncio would hand over 256 KB at a time, which is long to get through.
+    transport.max_size = BUFFER_BYTES  # type: ignore[attr-defined]
+
+
+class TcpCall(asyncio.Protocol):
+    def __init__(self, exchange: Exchange, line: str, wiring: Wiring, echo: Echo) -> None:
+        self._exchange = exchange
+        self._line = line
+        self._echo = echo
+        self._teletype = exchange.teletype(self, wiring)
+        self._seated = False
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._socket = cast(asyncio.Transport, transport)
+        self._encrypted = transport.get_extra_info("ssl_object") is not None
+        if not (peer := transport.get_extra_info("peername")):  # The caller is gone already.
+            self._socket.abort()
+            return
+        self._origin = network_origin(self._line, peer[0], encrypted=self._encrypted)
+        try:
+            self._exchange.take_seat(self._origin)
+        except Busy as busy:
+            self._socket.write(f"{busy.text}\r\n".encode())
+            self._close()
+            return
+        self._seated = True
+        keep_buffers_small(self._socket)
+        with suppress(OSError):
+            raw = transport.get_extra_info("socket")
+            raw.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, BUFFER_BYTES)
+            raw.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+            # Otherwise telnet's SYNCH loses its IAC, and the byte after it is taken for text.
+            raw.setsockopt(socket.SOL_SOCKET, socket.SO_OOBINLINE, 1)
+        self._begin()
+        session = Session(self._exchange.site, self._teletype, self._origin)
+        self._call = self._exchange.connect(
+            session, self._teletype, self._talk(session), self._hang_up
+        )
+
+    def data_received(self, data: bytes) -> None:
+        if self._seated:
+            self._take(data)
+
+    def eof_received(self) -> bool:
+        self._teletype.end_input()
+        return not self._encrypted  # Piped input is still owed its answers, but TLS cannot.
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._seated:
+            self._call.line_lost()
+            self._seated = False
+            self._exchange.leave_seat(self._origin)
+
+    def pause_writing(self) -> None:
+        self._teletype.set_writable(False)
+
+    def resume_writing(self) -> None:
+        self._teletype.set_writable(True)
+
+    @property
+    def echo(self) -> Echo:
+        return self._echo
+
+    def write(self, data: bytes) -> None:
+        if not self._socket.is_closing():
+            self._socket.write(data)
+        self._drop_if_swamped()
+
+    def set_reading(self, reading: bool) -> None:
+        if self._socket.is_closing():
+            return
+        if reading:
+            self._socket.resume_reading()
+        else:
+            self._socket.pause_reading()
+
+    def _begin(self) -> None:
+        """Whatever a protocol must say first."""
+
+    def _take(self, data: bytes) -> None:
+        self._teletype.receive(data)
+
+    async def _talk(self, session: Session) -> None:
+        await converse(session)
+
+    def _drop_if_swamped(self) -> None:
+        limit = self._exchange.site.limits.pending_output_kb * 1024
+        if not self._socket.is_closing() and self._socket.get_write_buffer_size() > limit:
+            self._socket.abort()
+
+    def _hang_up(self) -> None:
+        self._teletype.close()
+        if self._seated:
+            self._close()
+
+    def _close(self) -> None:
+        if self._socket.is_closing():
+            return
+        # Closing waits for the caller to take the rest, and under TLS to answer.
+        if self._encrypted or self._socket.get_write_buffer_size():
+            asyncio.get_running_loop().call_later(_CLOSING_SECONDS, self._socket.abort)
+        self._socket.close()
+
+
+def tls_context(certificate: str, key: str) -> ssl.SSLContext:
+    if not certificate:
+        raise LineError("TLS needs host.certificate in the settings, and usually host.key")
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(certificate, key or None, password="")
+    except OSError as error:
+        cause = (
+            "they are not a PEM certificate and its unencrypted key"
+            if isinstance(error, ssl.SSLError)
+            else error.strerror
+        )
+        raise LineError(f"cannot use {certificate} and {key or 'its key'}: {cause}") from None
+    return context
+
+
+async def listen(
+    line: str, address: Address, answer: Callable[[], TcpCall], tls: ssl.SSLContext | None = None
+) -> asyncio.Server:
+    try:
+        return await asyncio.get_running_loop().create_server(
+            answer,
+            address.host,
+            address.port,
+            backlog=1024,
+            ssl=tls,
+            ssl_handshake_timeout=_HANDSHAKE_SECONDS if tls else None,
+        )
+    except (OSError, UnicodeError) as error:
+        raise cannot_listen(line, address, error) from None

@@ -1,0 +1,47 @@
+"""The host's log. It holds no password, no query and no control character."""
+
+import logging
+import os
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from logging.handlers import RotatingFileHandler
+
+from cyber.paper.layout import harmless
+from index.errors import BankError
+
+FILE_NAME = "badaduq.log"
+_log = logging.getLogger("badaduq")
+
+
+class OneLine(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return harmless(super().format(record))
+
+
+def log_failure(what: str, error: BaseException) -> None:
+    """Where it happened, but not the error's own words, which may quote what was typed."""
+    frames = traceback.extract_tb(error.__traceback__)[-6:]
+    places = " > ".join(f"{os.path.basename(each.filename)}:{each.lineno}" for each in frames)
+    cause = f" ({error})" if isinstance(error, OSError) else ""
+    damage = " (is the bank damaged?)" if isinstance(error, BankError) else ""
+    _log.error("%s: %s%s%s at %s", what, type(error).__name__, cause, damage, places)
+
+
+@contextmanager
+def logging_calls(bank_folder: str) -> Iterator[None]:
+    """Keep the log in the bank's folder, in four files of a megabyte at most."""
+    handler: logging.Handler = logging.NullHandler()
+    path = os.path.join(bank_folder, FILE_NAME)
+    try:
+        handler = RotatingFileHandler(path, maxBytes=1_000_000, backupCount=3, encoding="utf-8")
+    except OSError as error:
+        _log.warning("no log is kept: %s: %s", path, error.strerror)
+    handler.setFormatter(OneLine("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    _log.setLevel(logging.INFO)
+    _log.addHandler(handler)
+    try:
+        yield
+    finally:
+        _log.removeHandler(handler)
+        handler.close()
