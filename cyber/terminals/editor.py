@@ -92,8 +92,12 @@ class _Suggestions(ToolkitCompleter):
     async def get_completions_async(
         self, document: Document, _: CompleteEvent
     ) -> AsyncGenerator[Completion, None]:
-        for text, replaces, count in await self._completer(document.text_before_cursor):
-            yield Completion(text, -replaces, display_meta="" if count is None else str(count))
+        offered = await self._completer(document.text_before_cursor)
+        counts = ["" if each.documents is None else f"{each.documents} " for each in offered]
+        width = max(map(len, counts), default=0)
+        # The count comes first, since a long name would push it off the screen.
+        for each, count in zip(offered, counts, strict=True):
+            yield Completion(each.text, -each.replaces, display=f"{count:>{width}}{each.text}")
 
 
 class _History(InMemoryHistory):

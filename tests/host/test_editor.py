@@ -33,7 +33,7 @@ class Screen:
     def wait(self, condition):
         deadline = time.monotonic() + 20
         while not condition():
-            assert time.monotonic() < deadline, self.lines
+            assert time.monotonic() < deadline, "\n".join(self.lines)
             with suppress(pexpect.TIMEOUT):
                 self._stream.feed(self.client.read_nonblocking(4096, 0.05))
 
@@ -52,10 +52,10 @@ def test_editing_history_and_completion(host, name):
         screen.type(HOME + "é沈 ", "? é沈 POLLUTION")
         screen.type("\x03", "? é沈 POLLUTION", "?")
         screen.type("$VIT\t", "? $VITESSE")
-        screen.type("\x15a=maill\t", "? a=MAILLET ANTONINE")
+        screen.type("\x15a=maill\t", "? a=MAILLET ANTONINE", "5 MAILLET ANTONINE")
         screen.type("\r", "5 DOCUMENTS", "?")
         screen.client.send("EAU.POLL\t")
-        screen.wait(lambda: "POLLUTION 500" in screen.lines)
+        screen.wait(lambda: "500 POLLUTION" in screen.lines)
         screen.client.send("\t")
         screen.wait(lambda: "? EAU.POLLUTION" in screen.lines)
         screen.type("\x15", "?")

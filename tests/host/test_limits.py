@@ -50,7 +50,7 @@ def test_one_call_too_many_is_told_so(demo_bank, name, refusal):
         with Call(host.telnet):
             with Call(host.telnet, user=None) as third:
                 assert refusal in third.read().decode()
-            assert refusal in ssh(host, "0", "EAU", options=["-v"]).stderr
+            assert refusal in ssh(host, "0", "EAU").stderr
         wait_until(lambda: ssh(host, "0", "A=HILL").stdout == "1 DOCUMENT\n")
 
 

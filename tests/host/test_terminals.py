@@ -97,9 +97,8 @@ def test_a_screen_pauses_and_paper_does_not(host):
         assert b"INTERROMPU\r\n500 DOCUMENTS\r\n? $TTY PLAIN" in call.read(
             b"PLAIN\r\n500 DOCUMENTS\r\n? "
         )
-        seen = numbers(
-            b"".join(pages).replace(pause + b"\b \b" * len(pause), b"").decode().splitlines()
-        )
+        shown = b"".join(pages).replace(b"\b \b", b"").replace(pause, b"")
+        seen = numbers(shown.decode().splitlines())
         assert seen == whole[: len(seen)]
         assert numbers(call.ask("="))[0] in whole[len(seen) - 1 : len(seen) + 1]
 

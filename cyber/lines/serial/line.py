@@ -1,6 +1,7 @@
 """Keeping one serial line in service: one call after another, whatever befalls its device."""
 
 import asyncio
+import errno
 import logging
 from contextlib import suppress
 
@@ -45,7 +46,8 @@ class Attendant:
                 async with opened(self._line) as port:
                     await (self._answer_calls if self._line.modem else self._serve_wire)(port)
             except OSError as error:
-                self._report(error.strerror or str(error))
+                cause = "not a serial port" if error.errno == errno.ENOTTY else error.strerror
+                self._report(cause or str(error))
             except Exception as error:  # A driver's fault must not cost the line for good.
                 if self._trouble != type(error).__name__:
                     log_failure(self._line.device, error)

@@ -11,6 +11,8 @@ from cyber.lines.tcp import keep_buffers_small
 from cyber.quiet_asyncssh import asyncssh
 from cyber.spool.jobs import Spool
 
+_REFUSAL_SECONDS = 0.5
+
 
 class Connection(asyncssh.SSHServer):
     """What it does not override, asyncssh refuses: every kind of forwarding and tunnel."""
@@ -39,9 +41,10 @@ class Connection(asyncssh.SSHServer):
         try:
             self._exchange.take_seat(self._origin)
         except Busy as busy:
-            # Once the version line is out, so that the client can read the reason.
-            asyncio.get_running_loop().call_soon(
-                conn.disconnect, asyncssh.DISC_TOO_MANY_CONNECTIONS, busy.text
+            # No key is exchanged. After a moment, the client is ready to read the reason.
+            cast(Any, conn).data_received = lambda _: None
+            asyncio.get_running_loop().call_later(
+                _REFUSAL_SECONDS, conn.disconnect, asyncssh.DISC_TOO_MANY_CONNECTIONS, busy.text
             )
             return
         self._seated = True
