@@ -57,6 +57,9 @@ def logged_in(name, host, **options):
         client.send("0\r")
         client.opening += hear(client)
     assert client.opening.endswith("S.V.P.")
+    if name.startswith("plink"):  # It claims to be an xterm, whatever TERM says.
+        client.send("$TTY PLAIN\r")
+        hear(client)
     return client
 
 
