@@ -100,15 +100,7 @@ async def open_lines(running: Services, configuration: Configuration) -> AsyncIt
             import_module("cyber.terminals.editor")
         for name, address in (("telnet", lines.telnet), ("raw", lines.raw), ("tls", lines.tls)):
             if address:
-                secure = name == "tls"
-                tls = (
-                    tcp.tls_context(configuration.certificate, configuration.key)
-                    if secure
-                    else None
-                )
-                server = await tcp.listen(
-                    name, address, _answerer(name, exchange, configuration), tls
-                )
+                server = await tcp.listen(name, address, _answerer(name, exchange, configuration))
                 answering.callback(server.close)
                 ports[name] = server.sockets[0].getsockname()[1]
         if lines.ssh:
@@ -116,7 +108,7 @@ async def open_lines(running: Services, configuration: Configuration) -> AsyncIt
 
             listener = await listen(exchange, running.spooler.spool, lines.ssh)
             answering.callback(listener.stop_answering)
-            closing.callback(listener.close)
+            closing.push_async_callback(listener.close)
             ports["ssh"] = listener.port
         for line in lines.serial:
             from cyber.lines.serial.line import Attendant
@@ -134,7 +126,8 @@ def _answerer(name: str, exchange: Exchange, settings: Configuration) -> Callabl
         return partial(tcp.TcpCall, exchange, name, wiring, echo)
     from cyber.lines.telnet import TelnetCall
 
-    return partial(TelnetCall, exchange, name)
+    tls = tcp.tls_context(settings.certificate, settings.key) if name == "tls" else None
+    return partial(TelnetCall, exchange, name, tls)
 
 
 @asynccontextmanager

@@ -52,13 +52,14 @@ class Gate:
             account = self.account(number)
             # Counted first, so that hanging up before the verdict is no way round.
             known.failures += 1
-            known.last_failure = monotonic()
+            failure_before, known.last_failure = known.last_failure, monotonic()
             async with self._hashing:
                 right = await asyncio.to_thread(
                     passwords.is_right, account, password, in_capitals=in_capitals
                 )
             if right:
                 known.failures -= 1
+                known.last_failure = failure_before
                 return account
         # An unknown number is left out: it may be a password typed too soon.
         _log.info("%s: log-in refused%s", source, f" to user {number}" if account else "")

@@ -33,8 +33,7 @@ async def _who(session: Session, _: str) -> None:
 async def _broadcast(session: Session, text: str) -> None:
     if not text:
         raise Refusal(NO_TEXT)
-    # A script's output must hold only its answers.
-    others = [call for call in session.site.sessions if call is not session and call.conversational]
+    others = [call for call in session.site.sessions if call is not session and not call.scripted]
     for call in others:
         call.notify(FROM_THE_OPERATOR, text=upper_ascii(text))
     session.say(SENT, count=len(others))

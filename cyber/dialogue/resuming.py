@@ -2,6 +2,7 @@
 
 import json
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 from pyroaring import BitMap
@@ -9,6 +10,7 @@ from pyroaring import BitMap
 from cyber.dialogue.session import Search, Session
 from cyber.files import write_private
 from cyber.paper.messages import Message
+from cyber.paper.profiles import PLAIN
 from index.query.evaluation import Found
 
 _log = logging.getLogger("badaduq")
@@ -21,7 +23,8 @@ def _path(session: Session) -> Path:
 
 
 def keep_query(session: Session) -> None:
-    if not (session.user.number and (search := session.search)):
+    search = session.search
+    if not session.user.number or session.scripted or not search or search.taken_over:
         return
     about = {"lines": search.lines, "printed": search.printed, "only": session.institution}
     content = json.dumps(about).encode() + b"\n" + search.found.serials.serialize()
@@ -32,17 +35,36 @@ def keep_query(session: Session) -> None:
 
 
 def resume_query(session: Session) -> None:
-    if not session.user.number:
+    if not session.user.number or session.scripted:
         return
+    if search := _kept_query(session) or _query_of_an_earlier_call(session):
+        session.search = search
+        session.say(RESUMED)
+        for line in [f"$X {session.institution}"] * bool(session.institution) + search.lines:
+            session.say_text(f"  {line.upper()}")
+
+
+def _kept_query(session: Session) -> Search | None:
     path = _path(session)
     try:
         first_line, _, serials = path.read_bytes().partition(b"\n")
         path.unlink()
         about = json.loads(first_line)
         search = Search(Found(BitMap.deserialize(serials)), about["lines"], about["printed"])
-        session.search, session.institution = search, about["only"]
+        session.institution = about["only"]
     except (OSError, ValueError, KeyError, IndexError):
-        return
-    session.say(RESUMED)
-    for line in [f"$X {session.institution}"] * bool(session.institution) + search.lines:
-        session.say_text(f"  {line.upper()}")
+        return None
+    return search
+
+
+def _query_of_an_earlier_call(session: Session) -> Search | None:
+    """A network can drop a line in silence, and its user be back before the host knows."""
+    if session.terminal.profile.name == PLAIN.name:  # A program may well make several calls.
+        return None
+    for other in reversed(session.site.sessions):
+        same_user = other.user.number == session.user.number and not other.scripted
+        if same_user and other.search and not other.search.taken_over:
+            other.search.taken_over = True
+            session.institution = other.institution
+            return replace(other.search, taken_over=False)
+    return None

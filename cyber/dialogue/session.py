@@ -49,6 +49,7 @@ class Search:
     found: Found
     lines: list[str]
     printed: int = 0
+    taken_over: bool = False  # By the same user's next call.
 
 
 class Destination(Protocol):
@@ -67,6 +68,8 @@ class Session:
     started: float = field(default_factory=monotonic)
     # A single command, as over `ssh host QUERY`, is not followed by S.V.P.
     conversational: bool = True
+    # A script's answers must not depend on an earlier call, nor be mixed with announcements.
+    scripted: bool = False
     english: bool = False
     chosen_width: int | None = None
     search: Search | None = None

@@ -98,6 +98,7 @@ async def run_console(site: Site, user: Account = GUEST) -> None:
     console.measure()
     measuring = asyncio.create_task(console.follow_size())
     session = Session(site, console.teletype, Origin("console", "console", True), user, True)
+    session.scripted = not os.isatty(_INPUT)
     site.sessions[session] = None
     with _keys_one_by_one():
         console.set_reading(True)

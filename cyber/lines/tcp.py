@@ -19,54 +19,69 @@ _HANDSHAKE_SECONDS = 10
 BUFFER_BYTES = 8_192
 
 
-def keep_buffers_small(transport: asyncio.Transport) -> None:
+def adjust_connection(transport: asyncio.Transport) -> None:
     transport.set_write_buffer_limits(BUFFER_BYTES)
     # asyncio would hand over 256 KB at a time, which is long to get through.
     transport.max_size = BUFFER_BYTES  # type: ignore[attr-defined]
+    raw = transport.get_extra_info("socket")
+    with suppress(OSError):  # The caller may be gone already.
+        raw.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        # A line that dropped in silence is noticed in two minutes, not two hours.
+        for option, value in (("TCP_KEEPIDLE", 60), ("TCP_KEEPINTVL", 15), ("TCP_KEEPCNT", 4)):
+            if hasattr(socket, option):
+                raw.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
 
 
 class TcpCall(asyncio.Protocol):
-    def __init__(self, exchange: Exchange, line: str, wiring: Wiring, echo: Echo) -> None:
+    def __init__(
+        self,
+        exchange: Exchange,
+        line: str,
+        wiring: Wiring,
+        echo: Echo,
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
         self._exchange = exchange
         self._line = line
         self._echo = echo
+        self._tls = tls
         self._teletype = exchange.teletype(self, wiring)
-        self._seated = False
+        self._seated = self._begun = False
+        self._early = b""
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._socket = cast(asyncio.Transport, transport)
-        self._encrypted = transport.get_extra_info("ssl_object") is not None
         if not (peer := transport.get_extra_info("peername")):  # The caller is gone already.
             self._socket.abort()
             return
-        self._origin = network_origin(self._line, peer[0], encrypted=self._encrypted)
+        self._origin = network_origin(self._line, peer[0], encrypted=self._tls is not None)
         try:
             self._exchange.take_seat(self._origin)
         except Busy as busy:
             self._socket.write(f"{busy.text}\r\n".encode())
-            self._close()
+            self._socket.close()
             return
         self._seated = True
-        keep_buffers_small(self._socket)
+        adjust_connection(self._socket)
         with suppress(OSError):
             raw = transport.get_extra_info("socket")
             raw.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, BUFFER_BYTES)
-            raw.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
             # Otherwise telnet's SYNCH loses its IAC, and the byte after it is taken for text.
             raw.setsockopt(socket.SOL_SOCKET, socket.SO_OOBINLINE, 1)
-        self._begin()
         session = Session(self._exchange.site, self._teletype, self._origin)
         self._call = self._exchange.connect(
             session, self._teletype, self._talk(session), self._hang_up
         )
 
     def data_received(self, data: bytes) -> None:
-        if self._seated:
+        if self._begun:
             self._take(data)
+        elif self._seated:
+            self._early += data
 
     def eof_received(self) -> bool:
         self._teletype.end_input()
-        return not self._encrypted  # Piped input is still owed its answers, but TLS cannot.
+        return not self._tls  # Piped input is still owed its answers, but TLS cannot.
 
     def connection_lost(self, exc: Exception | None) -> None:
         if self._seated:
@@ -100,11 +115,35 @@ class TcpCall(asyncio.Protocol):
     def _begin(self) -> None:
         """Whatever a protocol must say first."""
 
+    async def _agreed(self) -> None:
+        """Whatever it must hear first."""
+
     def _take(self, data: bytes) -> None:
         self._teletype.receive(data)
 
     async def _talk(self, session: Session) -> None:
+        if self._tls and not await self._secured(self._tls):
+            return
+        self._begin()
+        self._begun = True
+        if self._early:
+            self._take(self._early)
+            self._early = b""
+        await self._agreed()
         await converse(session)
+
+    async def _secured(self, tls: ssl.SSLContext) -> bool:
+        """Only once it has a seat, since a handshake takes 256 KB before a byte has come."""
+        try:
+            secure = await asyncio.get_running_loop().start_tls(
+                self._socket, self, tls, server_side=True, ssl_handshake_timeout=_HANDSHAKE_SECONDS
+            )
+        except OSError:
+            return False
+        if secure:
+            self._socket = secure
+            self._socket.set_write_buffer_limits(BUFFER_BYTES)
+        return secure is not None
 
     def _drop_if_swamped(self) -> None:
         limit = self._exchange.site.limits.pending_output_kb * 1024
@@ -112,15 +151,19 @@ class TcpCall(asyncio.Protocol):
             self._socket.abort()
 
     def _hang_up(self) -> None:
-        self._teletype.close()
-        if self._seated:
-            self._close()
+        if self._begun:
+            self._teletype.close()
+            if self._seated:
+                self._close()
+        else:  # asyncio does not report the loss of a connection in mid-handshake.
+            self._socket.abort()
+            self.connection_lost(None)
 
     def _close(self) -> None:
         if self._socket.is_closing():
             return
         # Closing waits for the caller to take the rest, and under TLS to answer.
-        if self._encrypted or self._socket.get_write_buffer_size():
+        if self._tls or self._socket.get_write_buffer_size():
             asyncio.get_running_loop().call_later(_CLOSING_SECONDS, self._socket.abort)
         self._socket.close()
 
@@ -141,17 +184,8 @@ def tls_context(certificate: str, key: str) -> ssl.SSLContext:
     return context
 
 
-async def listen(
-    line: str, address: Address, answer: Callable[[], TcpCall], tls: ssl.SSLContext | None = None
-) -> asyncio.Server:
+async def listen(line: str, address: Address, answer: Callable[[], TcpCall]) -> asyncio.Server:
     try:
-        return await asyncio.get_running_loop().create_server(
-            answer,
-            address.host,
-            address.port,
-            backlog=1024,
-            ssl=tls,
-            ssl_handshake_timeout=_HANDSHAKE_SECONDS if tls else None,
-        )
+        return await asyncio.get_running_loop().create_server(answer, *address, backlog=1024)
     except (OSError, UnicodeError) as error:
         raise cannot_listen(line, address, error) from None

@@ -2,12 +2,12 @@
 
 import asyncio
 import logging
+import ssl
 from typing import Any, cast
 
 from telnetlib3 import telopt
 from telnetlib3.server_base import BaseServer
 
-from cyber.dialogue.session import Session
 from cyber.lines.exchange import Exchange
 from cyber.lines.tcp import TcpCall
 from cyber.paper.profiles import profile_for
@@ -43,11 +43,12 @@ class _Inlet:
 
 
 class _Negotiator(BaseServer):
-    _asked_for_type = False
+    _began = _asked_for_type = False
 
     def begin_negotiation(self) -> None:
-        if self._closing:
+        if self._closing or self._began:
             return
+        self._began = True
         super().begin_negotiation()
         telnet = cast(Any, self.writer)
         telnet.iac(telopt.WILL, telopt.SGA)
@@ -70,11 +71,11 @@ class _Negotiator(BaseServer):
 
 
 class TelnetCall(TcpCall):
-    def __init__(self, exchange: Exchange, line: str) -> None:
-        super().__init__(exchange, line, Wiring(exchange.site.profiles["plain"]), Echo.NONE)
+    def __init__(self, exchange: Exchange, line: str, tls: ssl.SSLContext | None) -> None:
+        super().__init__(exchange, line, Wiring(exchange.site.profiles["plain"]), Echo.NONE, tls)
 
     def connection_lost(self, exc: Exception | None) -> None:
-        if self._seated:
+        if self._begun:
             self._negotiator.connection_lost(exc)
         super().connection_lost(exc)
 
@@ -106,15 +107,19 @@ class TelnetCall(TcpCall):
         telnet.set_ext_callback(
             telopt.TTYPE, lambda name: teletype.suggest_profile(profile_for(name, profiles))
         )
+        self._negotiator.begin_negotiation()  # The library would wait, and data could come first.
 
     def _take(self, data: bytes) -> None:
+        if (
+            telopt.IAC not in data and not self._telnet.is_oob
+        ):  # Plain text, as it nearly always is.
+            self._teletype.receive(data)
+            return
         self._negotiator.data_received(data)
-        if telopt.IAC in data:
-            self._negotiator.ask_for_type()  # On a slow line, answers come after the prompt.
-            self._drop_if_swamped()  # The library answers options whether they are read or not.
+        self._negotiator.ask_for_type()  # On a slow line, answers come after the prompt.
+        self._drop_if_swamped()  # The library answers options whether they are read or not.
         if len(self._telnet._sb_buffer) > _LONGEST_SUBNEGOTIATION:
             self._socket.abort()
 
-    async def _talk(self, session: Session) -> None:
+    async def _agreed(self) -> None:
         await asyncio.wait([self._negotiated])
-        await super()._talk(session)

@@ -53,7 +53,11 @@ async def call_directly(
 
     async def answer() -> None:
         try:
-            await converse(Session(site, teletype, origin, user if logged_in else GUEST, logged_in))
+            await converse(
+                Session(
+                    site, teletype, origin, user if logged_in else GUEST, logged_in, scripted=True
+                )
+            )
             teletype.close()
         finally:
             wire.write(b"")

@@ -10,8 +10,10 @@ SEVEN_BITS = bytes(byte & 0x7F for byte in range(256))
 _CAPITALS_ONLY = str.maketrans("`{|}~", "'(!)-")
 
 
-def characters_a_second(speed: int) -> float:
-    return speed / (11 if speed <= 110 else 10)  # Start and stop bits; two stop bits at 110.
+def characters_a_second(speed: int, stop_bits: int = 1) -> float:
+    return speed / (
+        9 + (2 if speed <= 110 else stop_bits)
+    )  # A start bit, eight more, and the stop.
 
 
 def encoded(text: str, profile: Profile, speed: int, newline: str | None = None) -> bytes:

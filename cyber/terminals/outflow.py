@@ -15,6 +15,7 @@ class Outflow:
 
     def __init__(self, write: Callable[[bytes], None], on_progress: Callable[[], None]) -> None:
         self.speed: int | None = None
+        self.stop_bits = 1
         self.writable = True
         self._write = write
         self._on_progress = on_progress
@@ -69,7 +70,7 @@ class Outflow:
             return
         count = len(self._waiting)
         if self.speed:
-            rate, now = characters_a_second(self.speed), monotonic()
+            rate, now = characters_a_second(self.speed, self.stop_bits), monotonic()
             self._free_at = max(self._free_at, now - 5 * _TICK_SECONDS)  # No burst after a stall.
             due = now + _TICK_SECONDS - self._free_at
             count = min(count, int(due * rate) + 1) if due > 0 and self.writable else 0

@@ -19,6 +19,7 @@ class Printing:
     ) -> None:
         self.profile = wiring.profile
         self.outflow = Outflow(write, on_progress)
+        self.outflow.stop_bits = wiring.stop_bits
         self.pace: int | None = None
         self.later_pages: deque[str] = deque()
         self.notices: list[str] = []

@@ -174,21 +174,20 @@ class Teletype:
         printing, typed = self._printing, self._intake.typed
         while printing.later_pages:
             self._discipline.drop_fillers(typed)
-            # Whoever types ahead is not reading page by page.
-            if not typed and not self._intake.ended:
+            # Whoever types lines ahead is not reading page by page.
+            if pausing := not typed and not self._intake.ended:
                 printing.text(PAUSE)
                 await self._first_key(at_prompt=False)
                 printing.text("\b \b" * len(PAUSE) if self._wire.echo is Echo.FULL else "\n")
                 self._intake.check()
-                if typed.startswith(b" "):
-                    del typed[0]
-                    if self._wire.echo is Echo.NONE:  # Its client sends only whole lines.
-                        self._discipline.take_key(typed)
-                elif typed.startswith((b"\r", b"\n")):
-                    self._discipline.take_key(typed)
-                elif typed:
-                    printing.stop()
-                    raise Interrupted
+            if typed.startswith(b" "):
+                del typed[0]
+                pausing &= self._wire.echo is Echo.NONE  # Its client sends only whole lines.
+            if pausing and typed.startswith((b"\r", b"\n")):
+                self._discipline.take_key(typed)
+            elif pausing and typed:
+                printing.stop()
+                raise Interrupted
             printing.turn_page()
 
     async def _first_key(self, *, at_prompt: bool) -> None:

@@ -30,4 +30,5 @@ class Wiring:
     newline: str | None = None  # For a line that has its own, whatever the terminal.
     xon_xoff: bool = False
     speed: int | None = None  # Bits a second, if the line has a speed.
-    paced: bool = False  # Whether to send no faster than that.
+    stop_bits: int = 1
+    paced: bool = False  # Whether to send no faster than the line.

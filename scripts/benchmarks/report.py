@@ -19,5 +19,5 @@ class Report:
         if at_most is not None:
             self.missed += value > at_most
             verdict = f"target {at_most:,.3g}: {'MISSED' if value > at_most else 'met'}"
-        digits = 0 if value >= 100 or isinstance(value, int) else 1 if value >= 10 else 2
+        digits = 0 if value >= 100 or isinstance(value, int) else 1 if value >= 10 else 3
         print(f"  {name:52}{value:12,.{digits}f} {unit:3} {verdict}".rstrip(), flush=True)

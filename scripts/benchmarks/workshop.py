@@ -1,6 +1,7 @@
 """The folder where files and banks are built, and kept from one run to the next."""
 
 import json
+import os
 import pickle
 import shutil
 import sys
@@ -74,4 +75,5 @@ class Workshop:
         bank = self.bank(size)
         with self.scratch("changed") as copy:
             shutil.copytree(bank, copy, dirs_exist_ok=True)
+            os.sync()  # Or the copy would be written out during the measurement.
             yield copy

@@ -125,6 +125,8 @@ def test_failures_slow_their_source_and_nobody_else(bank):
         await asyncio.gather(attempt("guesser", PASSWORD), attempt("owner", PASSWORD))
         assert order[-2:] == [("owner", True), ("guesser", True)]
         assert time.monotonic() - start > 1
+        # A success must not make the next one wait, or keep the failures from being forgotten.
+        assert door._sources["guesser"].last_failure < start
 
     asyncio.run(scene())
 
@@ -199,6 +201,20 @@ def test_a_dropped_line_keeps_the_query_and_bye_does_not(bank):
             assert call.opening == b"S.V.P.\r\n? "
 
 
+def test_a_redial_takes_the_query_from_a_silent_line_but_a_script_takes_none(bank):
+    key = new_key(bank, 7)
+    with serving(bank) as host, Call(host.telnet, b"7") as silent:
+        silent.ask("A=MAILLET")
+        for _ in range(2):
+            said = ssh(host, "7", typed="A=HILL\n", options=key).stdout
+            assert said == "S.V.P.\n? A=HILL\n1 DOCUMENT\n"
+        with spawn("ssh", *SSH_OPTIONS, *key, "-p", host.ssh, "7@127.0.0.1", term="dumb") as again:
+            assert hear(again).endswith("  A=MAILLET\n5 DOCUMENTS")
+            again.sendline("BYE")
+            again.expect(pexpect.EOF)
+    assert not (bank / "users" / "7.query").exists()
+
+
 def test_ssh_by_password_and_by_key(bank):
     add_user(bank, 8)
     key = new_key(bank, 7)
@@ -249,6 +265,8 @@ def test_sftp_gives_a_user_their_own_listings_and_nothing_else(bank, tmp_path):
             ) as connection,
             connection.start_sftp_client() as sftp,
         ):
+            for _ in range(20):
+                await sftp._handler.close(await sftp._handler.opendir(b"/"))
             assert await sftp.listdir("/../..") == ["000001.txt"]
             for refused in (
                 sftp.open("000002.txt"),

@@ -164,6 +164,18 @@ def test_an_ssh_client_with_a_huge_window_that_never_reads(host):
     asyncio.run(scene())
 
 
+def test_an_ssh_clients_variables_are_not_kept(host):
+    async def scene():
+        async with guest(host.ssh) as connection:
+            await connection.run("EAU")
+            before = anonymous_memory(host.process.pid)
+            shell = await connection.create_process(env={f"V{n}": "x" * 30_000 for n in range(400)})
+            await shell.stdout.readuntil(b"? ")
+            assert anonymous_memory(host.process.pid) - before < 3_000_000
+
+    asyncio.run(scene())
+
+
 def test_two_thousand_abrupt_hang_ups_leave_nothing_behind(demo_bank):
     openings = [b"", b"0\rPOLLUTION\r$L\r=\r", b"0\r$VITESSE 300\r?\r", b"12\rwrong\r", b"\xff\xfa"]
     ansi = b"\xff\xfd\x01\xff\xfd\x03\xff\xfc\x1f\xff\xfb\x18\xff\xfa\x18\0xterm\xff\xf00\rPOL\t"

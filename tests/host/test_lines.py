@@ -7,6 +7,7 @@ import ssl
 import struct
 import subprocess
 import time
+from contextlib import suppress
 
 import pexpect
 import pytest
@@ -215,10 +216,19 @@ def test_telnet_inside_tls(demo_bank):
     subprocess.run([installed("openssl"), *request.split()], cwd=demo_bank, capture_output=True)
     refusal = badaduq("serve", "--bank", demo_bank, "--tls", ANY_PORT)
     assert (refusal.returncode, "host.certificate" in refusal.stderr) == (2, True)
-    configure(demo_bank, '[host]\ncertificate = "cert.pem"\nkey = "key.pem"\n')
+    configure(
+        demo_bank, '[host]\ncertificate = "cert.pem"\nkey = "key.pem"\n[limits]\nsessions = 3'
+    )
     trusting = ssl.create_default_context(cafile=demo_bank / "cert.pem")
     with serving(demo_bank, "--tls", ANY_PORT) as host:
         before = host.descriptors()
+        for nonsense in (b"", b"0\r\nEAU\r\n") * 2:  # Each must give its seat back.
+            with Call(host.tls, user=None) as call:
+                call.socket.sendall(nonsense)
+                call.socket.shutdown(socket.SHUT_WR)
+                with suppress(ConnectionError):
+                    assert b"BUSY" not in call.read()
+            wait_until(lambda: host.descriptors() == before)
         for ending in (b"BYE\r\n", b""):
             with Call(host.tls, user=None) as call:
                 call.socket = trusting.wrap_socket(call.socket, server_hostname="localhost")

@@ -179,20 +179,31 @@ def test_a_modem_with_a_carrier_pin(demo_bank, cable, monkeypatch):
         answer_the_phone(cable, lambda: pins.update(carrier=True))
         cable.play(SESSION_OF_1974[0])
         cable.send(b"\r\nNO CARRIER\r\n")  # Only words.
-        cable.read("LU AINSI: NO.CARRIER\r\nS.V.P.\r\n? ")
         assert cable.ask("POLLUTION") == ["470 DOCUMENTS"]
         pins["carrier"] = False
 
         answer_the_phone(cable, lambda: pins.update(carrier=True))
         cable.read()
         assert cable.ask("{x~\x7f}")[-1] == "NUMERO D'USAGER"
-        assert cable.ask("0") == ["S.V.P."]
-        assert cable.ask("=")[0].startswith("RIEN A IMPRIMER")
+        cable.send(b"7\r")
+        cable.read("#\r? ")
+        assert cable.ask(PASSWORD) == ["S.V.P."]
+        assert cable.ask("A=HILL") == ["1 DOCUMENT"]
+        cable.send(b"\r\nNO CARRIER\r\n")
+        assert cable.is_silent()
+        pins["carrier"] = False
+
+        answer_the_phone(cable)  # As if the pin were not wired.
+        cable.read()
+        cable.send(b"7\r")
+        cable.read("#\r? ")
+        assert cable.ask(PASSWORD)[-2:] == ["  A=HILL", "1 DOCUMENT"]
 
     async def serve():
         async with cyber.start_host(demo_bank, serial=[str(cable.path)], telnet=ANY_PORT):
             await asyncio.to_thread(callers)
 
+    add_user(demo_bank, 7)
     monkeypatch.setattr(port, "read_carrier", read_carrier)
     monkeypatch.setattr(modem, "_POLL_SECONDS", 0.02)
     configure(

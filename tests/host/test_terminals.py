@@ -109,6 +109,14 @@ def test_a_screen_pauses_and_paper_does_not(host):
         assert (listing.count(b"-" * 24), pause in listing) == (10, False)
 
 
+def test_a_space_typed_early_turns_one_page(host):
+    with Call(host.raw) as call:
+        for line in ("$TTY DUMB", "$L", "POLLUTION"):
+            call.ask(line)
+        call.socket.sendall(b"=\r ")
+        assert call.read(PAUSE.encode()).count(b"\n") == 24 + 23
+
+
 def test_vitesse_paces_the_line_and_break_cuts_it_short(host):
     with Call(host.telnet) as call:
         assert call.ask("$VITESSE 3000")[0] == "VITESSE: 3000 BAUDS"

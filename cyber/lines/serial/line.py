@@ -75,10 +75,12 @@ class Attendant:
             await modem.set_up(port, self._line.modem_setup)
             self._report(None)
             speed = await modem.answer(port)
+            if not speed or self._closing:
+                continue
             watcher = asyncio.create_task(modem.carrier_lost(port))
             watcher.add_done_callback(lambda _: port.end_call())
             try:
-                await self._hold_call(port, min(speed or self._line.speed, self._line.speed))
+                await self._hold_call(port, min(speed, self._line.speed))
                 caller_left = watcher.done()
             finally:
                 watcher.cancel()
@@ -90,8 +92,17 @@ class Attendant:
     async def _hold_call(self, port: Port, speed: int) -> Call:
         line = self._line
         # Sending no faster than the line keeps buffers empty, so XOFF and BREAK act at once.
-        wiring = Wiring(line.profile, xon_xoff=line.xon_xoff, speed=speed, paced=port.has_pins)
+        wiring = Wiring(
+            line.profile,
+            xon_xoff=line.xon_xoff,
+            speed=speed,
+            stop_bits=line.stop_bits,
+            paced=port.has_pins,
+        )
         teletype = port.teletype = self._exchange.teletype(port, wiring)
+        port.on_input = teletype.receive
+        if line.modem:
+            port.on_input = modem.LastWordsFilter(teletype.receive, line.speed).feed
         teletype.show([""])
         session = Session(self._exchange.site, teletype, Origin("serial", line.device, True))
         call = self._exchange.connect(session, teletype, converse(session))
@@ -105,6 +116,6 @@ class Attendant:
             call.task.cancel()
             teletype.disconnect()
             teletype.close()
-            port.teletype = None
+            port.teletype = port.on_input = None
             port.set_reading(True)
             self._between_calls.set()

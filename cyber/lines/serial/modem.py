@@ -2,9 +2,11 @@
 
 import asyncio
 import errno
+from collections.abc import Callable
 from contextlib import suppress
 
 from cyber.lines.serial.port import Port
+from cyber.terminals.encoding import characters_a_second
 
 _ANSWER_SECONDS = 3  # To a command.
 _CONNECT_SECONDS = 60
@@ -12,6 +14,33 @@ _NOISE_SECONDS = 0.5
 _POLL_SECONDS = 0.2
 _GUARD_SECONDS = 1.1  # The silence that must surround +++.
 _DTR_DOWN_SECONDS = 0.5
+_SETTLE_SECONDS = 0.2  # An old modem is deaf while it speaks.
+_SET_UP_AGAIN_SECONDS = 60  # One that was switched off has forgotten to report its carrier.
+_NO_CARRIER = b"\r\nNO CARRIER\r\n"
+
+
+class LastWordsFilter:
+    """Keeps NO CARRIER from the dialogue, where its first CR would end the user's query."""
+
+    def __init__(self, deliver: Callable[[bytes], None], speed: int) -> None:
+        self._deliver = deliver
+        self._patience = 0.05 + 3 / characters_a_second(speed)
+        self._held = b""
+        self._timer: asyncio.TimerHandle | None = None
+
+    def feed(self, data: bytes) -> None:
+        if self._timer:
+            self._timer.cancel()
+        data = (self._held + data).replace(_NO_CARRIER, b"")
+        begun = max(size for size in range(len(_NO_CARRIER)) if data.endswith(_NO_CARRIER[:size]))
+        self._held = data[len(data) - begun :]
+        self._deliver(data[: len(data) - begun])
+        if begun:
+            self._timer = asyncio.get_running_loop().call_later(self._patience, self._release)
+
+    def _release(self) -> None:
+        held, self._held = self._held, b""
+        self._deliver(held)
 
 
 async def _command(port: Port, text: str, answers: bytes, seconds: float) -> list[bytes | None]:
@@ -27,40 +56,52 @@ async def _command(port: Port, text: str, answers: bytes, seconds: float) -> lis
 async def set_up(port: Port, setup: str) -> None:
     answer = await _command(port, setup, rb"(OK|ERROR)", _ANSWER_SECONDS)
     if not answer:  # It may still be on line from before.
-        await hang_up(port)
+        await _escape_and_hang_up(port)
         answer = await _command(port, setup, rb"(OK|ERROR)", _ANSWER_SECONDS)
     if answer != [b"OK"]:
         raise OSError(errno.EIO, f"the modem {'refuses' if answer else 'does not answer'} {setup}")
 
 
 async def answer(port: Port) -> int | None:
-    """Wait for a caller. Returns the speed that the modem reports, if it does."""
-    while True:
-        await port.hear(rb"RING")
-        results = rb"(CONNECT) ?([0-9]*)|NO CARRIER|NO ANSWER|ERROR"
-        connected, speed = await _command(port, "ATA", results, _CONNECT_SECONDS) or (None, None)
-        if connected:
-            await asyncio.sleep(_NOISE_SECONDS)
-            port.heard = b""
-            return int(speed or 0) or None
+    """The speed of the call that came, or None if it is time to set the modem up again."""
+    try:
+        await asyncio.wait_for(port.hear(rb"RING"), _SET_UP_AGAIN_SECONDS)
+    except TimeoutError:
+        return None
+    results = rb"(CONNECT|RING|NO CARRIER|NO ANSWER|ERROR) ?([0-9]*)"
+    result: bytes | None = b"RING"
+    while result == b"RING":
+        await asyncio.sleep(_SETTLE_SECONDS)
+        result, speed = await _command(port, "ATA", results, _CONNECT_SECONDS) or (None, None)
+    if result != b"CONNECT":
         port.send(b"\r")  # Any character stops a modem that is still trying.
+        return None
+    await asyncio.sleep(_NOISE_SECONDS)
+    noise, port.heard = port.heard, b""
+    return None if _NO_CARRIER in noise else int(speed or 0) or 300  # CONNECT alone means 300.
 
 
 async def carrier_lost(port: Port) -> None:
-    """The words NO CARRIER count only where there is no pin, since a caller can type them."""
-    while carrier := await port.carrier():
+    """The words NO CARRIER count only where the pin is not wired, since a caller can type them."""
+    if not await port.carrier():
+        await port.hear(_NO_CARRIER)
+        return
+    while await port.carrier():
         await asyncio.sleep(_POLL_SECONDS)
-    if carrier is None:
-        await port.hear(rb"\r\nNO CARRIER\r\n")
 
 
 async def hang_up(port: Port) -> None:
+    was_wired = await port.carrier()
     if port.has_pins:
         await port.transport.set_modem_pins(dtr=False)
         await asyncio.sleep(_DTR_DOWN_SECONDS)
         await port.transport.set_modem_pins(dtr=True)
-    if await port.carrier() is not False:  # There is no DTR, or the modem ignores it.
-        await asyncio.sleep(_GUARD_SECONDS)
-        port.send(b"+++")
-        await asyncio.sleep(_GUARD_SECONDS)
-        await _command(port, "ATH", rb"(OK|ERROR)", _ANSWER_SECONDS)
+    if not was_wired or await port.carrier():  # DTR may not have reached it.
+        await _escape_and_hang_up(port)
+
+
+async def _escape_and_hang_up(port: Port) -> None:
+    await asyncio.sleep(_GUARD_SECONDS)
+    port.send(b"+++")
+    await asyncio.sleep(_GUARD_SECONDS)
+    await _command(port, "ATH", rb"(OK|ERROR)", _ANSWER_SECONDS)

@@ -5,7 +5,7 @@ import errno
 import os
 import re
 import termios
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
 import serialx
@@ -31,6 +31,7 @@ class Port(asyncio.Protocol):
     def __init__(self, line: SerialLine) -> None:
         self.echo = Echo.HALF if line.half_duplex else Echo.FULL
         self.teletype: Teletype | None = None
+        self.on_input: Callable[[bytes], None] | None = None
         self.heard = b""  # The latest input, without parity.
         self.is_lost = False
         self.has_pins = False
@@ -42,8 +43,8 @@ class Port(asyncio.Protocol):
         data = self._unmarker.feed(data)
         self.heard = (self.heard + data.translate(SEVEN_BITS))[-_MOST_HEARD:]
         self._news.set()
-        if self.teletype:
-            self.teletype.receive(data.translate(SEVEN_BITS) if self._parity else data)
+        if self.on_input:
+            self.on_input(data.translate(SEVEN_BITS) if self._parity else data)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.is_lost = True
@@ -114,7 +115,7 @@ async def opened(line: SerialLine) -> AsyncIterator[Port]:
         transport.set_write_buffer_limits(_BUFFER_BYTES)
         descriptor = transport.get_extra_info("serial").fileno()
         modes = termios.tcgetattr(descriptor)
-        modes[0] |= termios.PARMRK  # Otherwise a BREAK reads as NUL.
+        modes[0] |= termios.PARMRK | termios.INPCK  # Or a BREAK reads as NUL, and noise as text.
         termios.tcsetattr(descriptor, termios.TCSANOW, modes)
         port.has_pins = (await transport.get_modem_pins()).car.to_bool() is not None
         yield port

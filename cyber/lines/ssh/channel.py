@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from typing import Any, cast
 
 from cyber.accounts.register import GUEST, Account
 from cyber.dialogue.conversation import converse, obey_all
@@ -44,6 +45,7 @@ class Channel(asyncssh.SSHServerSession[bytes]):
     def connection_made(self, chan: asyncssh.SSHServerChannel[bytes]) -> None:
         self._channel = chan
         chan.set_write_buffer_limits(BUFFER_BYTES)
+        cast(Any, chan)._process_env_request = lambda _: False  # It would keep any number of them.
         self._drop_after(self._exchange.site.limits.login_seconds)  # Unless it starts something.
 
     def pty_requested(
@@ -86,6 +88,7 @@ class Channel(asyncssh.SSHServerSession[bytes]):
             user=self._user or GUEST,
             logged_in=bool(self._user or (command and self._exchange.site.guest_allowed)),
             conversational=not command,
+            scripted=bool(command) or self._channel.get_terminal_type() is None,
         )
         talk = self._talk(session, command)
         self._call = self._exchange.connect(session, self._teletype, talk, self._hang_up)

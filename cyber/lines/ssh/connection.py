@@ -7,7 +7,7 @@ from cyber.accounts.gate import TRIES_IN_A_CALL
 from cyber.accounts.register import GUEST, Account, user_number
 from cyber.lines.exchange import Busy, Exchange, network_origin
 from cyber.lines.ssh.channel import Channel
-from cyber.lines.tcp import keep_buffers_small
+from cyber.lines.tcp import adjust_connection
 from cyber.quiet_asyncssh import asyncssh
 from cyber.spool.jobs import Spool
 
@@ -49,7 +49,7 @@ class Connection(asyncssh.SSHServer):
             return
         self._seated = True
         self._all_open.add(conn)
-        keep_buffers_small(self._transport)
+        adjust_connection(self._transport)
         # asyncssh ignores these, and would buffer as much as a client that never reads asks for.
         cast(Any, conn).pause_writing = lambda: self._set_writable(False)
         cast(Any, conn).resume_writing = lambda: self._set_writable(True)

@@ -1,5 +1,6 @@
 """The ssh port, and the host's key."""
 
+import asyncio
 from pathlib import Path
 
 from cyber.address import Address, LineError, cannot_listen
@@ -37,7 +38,11 @@ class Listener:
     def stop_answering(self) -> None:
         self._acceptor.close()
 
-    def close(self) -> None:
+    async def close(self) -> None:
+        # A client that is cut off at once drops the last words that it has not shown yet.
+        for _ in range(20):
+            if self._connections:
+                await asyncio.sleep(0.05)
         for connection in list(self._connections):
             connection.close()
 

@@ -4,6 +4,7 @@ import asyncio
 import os
 import posixpath
 import stat
+import weakref
 from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import IO, Any, NoReturn, cast
@@ -67,14 +68,15 @@ class _Listings(asyncssh.SFTPServer):
 
     def scandir(self, path: bytes) -> AsyncIterator[asyncssh.SFTPName]:
         async def names() -> AsyncIterator[asyncssh.SFTPName]:
-            for name, listing in self._listings().items():
-                yield asyncssh.SFTPName(name, attrs=_attributes(listing.stat()))
-            self._open -= 1
+            for name, file in self._listings().items():
+                yield asyncssh.SFTPName(name, attrs=_attributes(file.stat()))
 
         if self.realpath(path) != b"/":
             raise asyncssh.SFTPNoSuchFile("no such folder")
         self._count_one_more()
-        return names()
+        listing = names()
+        weakref.finalize(listing, self._count_one_less)  # asyncssh just drops a closed folder.
+        return listing
 
     def open(self, path: bytes, pflags: int, attrs: asyncssh.SFTPAttrs) -> IO[bytes]:
         if pflags != asyncssh.FXF_READ:
@@ -84,7 +86,7 @@ class _Listings(asyncssh.SFTPServer):
         return listing.open("rb", buffering=0)
 
     def close(self, file_obj: object) -> None:
-        self._open -= 1
+        self._count_one_less()
         cast(IO[bytes], file_obj).close()
 
     async def read(self, file_obj: object, offset: int, size: int) -> bytes:
@@ -100,6 +102,9 @@ class _Listings(asyncssh.SFTPServer):
         if self._open >= _MOST_OPEN:
             raise asyncssh.SFTPFailure(f"at most {_MOST_OPEN} files may be open")
         self._open += 1
+
+    def _count_one_less(self) -> None:
+        self._open -= 1
 
     def _listings(self) -> dict[bytes, Path]:
         if not self._site.gate.account(self._user):
