@@ -6,12 +6,13 @@ from time import perf_counter
 # Elsewhere than on Linux, the count is the whole process's.
 _WHO = getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)
 _BLOCK = 512
+_QUICKEST_ACCESS = 0.00001  # Seconds. The kernel need not be asked about a quicker step.
 
 
 class Meter:
     """It adds up its `with` blocks. None may hold an `await`, or others' work would count."""
 
-    __slots__ = ("_blocks", "_faults", "_started", "accesses", "bytes_read", "seconds")
+    __slots__ = ("_blocks", "_faults", "_started", "_stepped", "accesses", "bytes_read", "seconds")
 
     def __init__(self) -> None:
         self.accesses = self.bytes_read = 0
@@ -20,14 +21,19 @@ class Meter:
     def __enter__(self) -> None:
         usage = resource.getrusage(_WHO)
         self._faults, self._blocks = usage.ru_majflt, usage.ru_inblock
-        self._started = perf_counter()
+        self._started = self._stepped = perf_counter()
 
     def __exit__(self, *_: object) -> None:
         self.seconds += perf_counter() - self._started
-        self.step()
+        self._ask_the_kernel()
 
     def step(self) -> None:
         """Call it between a leaf and its long value, which may arrive without a major fault."""
+        if perf_counter() - self._stepped > _QUICKEST_ACCESS:
+            self._ask_the_kernel()
+        self._stepped = perf_counter()
+
+    def _ask_the_kernel(self) -> None:
         usage = resource.getrusage(_WHO)
         faults, blocks = usage.ru_majflt - self._faults, usage.ru_inblock - self._blocks
         if faults or blocks:

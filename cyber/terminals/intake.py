@@ -16,6 +16,7 @@ class Intake:
         self.connected = True
         self._set_reading = set_reading
         self._reading = True
+        self._loop = asyncio.get_running_loop()
         self._change: asyncio.Future[None] | None = None
 
     def add(self, data: bytes) -> None:
@@ -42,9 +43,9 @@ class Intake:
             self.listen_again()
             raise Interrupted
 
-    async def changed(self) -> None:
-        self._change = asyncio.get_running_loop().create_future()
-        await self._change
+    def changed(self) -> asyncio.Future[None]:
+        self._change = asyncio.Future(loop=self._loop)
+        return self._change
 
     def wake(self) -> None:
         if self._change and not self._change.done():

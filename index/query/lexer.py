@@ -6,7 +6,6 @@ their like are operators; and dropping the little words that a space joins to ot
 
 import re
 from itertools import groupby
-from typing import NamedTuple
 
 from index import keys
 from index.query import terms
@@ -24,6 +23,8 @@ _OPERATOR_WORDS = {"ET": AND, "AND": AND, "OU": OR, "OR": OR, "SAUF": NOT, "NOT"
 # The apostrophes that end a word are spelling. Whatever matches nothing is a space.
 _WORD = rf"(?P<word>{WORD.pattern})(?P<end>'*)(?P<star>\*(?!{LETTER}))?"
 _TOKEN = re.compile(rf"""(?P<key>[A-Z]) *=|{_WORD}|[.+'()"*]""")
+_PLAIN_LINE = re.compile(r"(?:[A-Z]{2,}+\*?(?: ?[.+] ?'?| ))*+[A-Z]{2,}+\*?")
+_PLAIN_TOKEN = re.compile(r"([A-Z]+)\*?|[.+']")
 
 # Where a value may end. These are compiled on first use, as most queries have no key.
 _SPELLED = rf"(?:{'|'.join(_OPERATOR_WORDS)})(?=[ (])"
@@ -34,11 +35,14 @@ _ONE_TOKEN = r"""(?:\([^()]*\))?(?:[^ +.()"]|(?<=[0-9])\.(?=[0-9]))*"""
 _ONE_SHORT_TOKEN = r"""[^ +.,;()"']*"""
 
 
-class Token(NamedTuple):
-    kind: str
-    position: int
-    text: str = ""
-    term: Term | None = None
+class Token:
+    __slots__ = ("kind", "position", "term", "text")
+
+    def __init__(self, kind: str, position: int, text: str = "", term: Term | None = None) -> None:
+        self.kind = kind
+        self.position = position
+        self.text = text
+        self.term = term
 
 
 class Lexer:
@@ -48,8 +52,23 @@ class Lexer:
         self.reinterpreted = False
 
     def tokens(self, *, has_current: bool) -> list[Token]:
+        if _PLAIN_LINE.fullmatch(self._line) and (tokens := self._plain_tokens()):
+            return tokens
         tokens = self._with_operators(self._scan(), has_current)
         return self._without_little_words(tokens)
+
+    def _plain_tokens(self) -> list[Token] | None:
+        """Most lines are just words and operators, and one pass will do. None if it will not."""
+        tokens = []
+        for match in _PLAIN_TOKEN.finditer(self._line):
+            if not (word := match[1]):
+                tokens.append(Token(match[0], match.start()))
+            elif word in SKIPPED_IN_QUERIES or word in _OPERATOR_WORDS:
+                return None
+            else:
+                term = terms.word(word, word != match[0])
+                tokens.append(Token(WORD_TOKEN, match.start(), match[0], term))
+        return tokens
 
     def _error(self, fault: Fault, position: int) -> QueryError:
         return QueryError(fault, self._line, position)

@@ -139,3 +139,20 @@ def test_any_line_gives_a_reading_or_a_fault_inside_the_line(line, has_current):
         reading, position, length = error.fault.value, error.position, len(error.line)
     assert reading
     assert 0 <= position <= length
+
+
+@given(
+    st.lists(
+        st.sampled_from(["EAU", "OU", "DE", "U", "AIR*", ".", " + ", ".'", "'", " "]), max_size=7
+    )
+)
+def test_the_short_cut_for_plain_lines_reads_them_as_the_long_way_does(parts):
+    def read(line):
+        try:
+            query = parse(line)
+        except QueryError as error:
+            return error.fault
+        return query.reading, query.reinterpreted
+
+    # A final space is not plain, and changes nothing else.
+    assert read("".join(parts)) == read("".join(parts) + " ")
