@@ -163,7 +163,6 @@ class Update:
         for key in [key for key in self._added if key[0] in keys.IMPLYING_A_WORD]:
             self._added[keys.WORD + key[1:]] += self._added[key]
         self._retrieval.apply(self._added, self._removed)
-        self._added.clear()
         self._removed.clear()
         self._waiting_postings = 0
         if self._next_serial != self._meta.next_serial:

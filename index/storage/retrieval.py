@@ -9,6 +9,7 @@ serials, then the removed ones.
 from array import array
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from itertools import islice
+from operator import itemgetter
 
 from pyroaring import BitMap
 
@@ -36,11 +37,16 @@ def _encoded(serials: BitMap) -> bytes:
     return bytes([_ROARING]) + serials.serialize()
 
 
-def _encoded_list(serials: "array[int]") -> bytes:
-    """They may repeat, and be in any order."""
-    if len(serials) == 1:
-        return _PLAIN_MARK + serials
-    return _encoded(BitMap(serials, optimize=False))
+def _in_order(lists: dict[str, "array[int]"]) -> list[tuple[bytes, bytes]]:
+    """Keys and values, encoded and sorted. `lists` is emptied on the way, to save memory."""
+    items = []
+    while lists:
+        key, serials = lists.popitem()
+        one = len(serials) == 1
+        value = _PLAIN_MARK + serials if one else _encoded(BitMap(serials, optimize=False))
+        items.append((key.encode(), value))
+    items.sort(key=itemgetter(0))
+    return items
 
 
 def _roaring(value: bytes) -> BitMap:
@@ -139,22 +145,24 @@ class RetrievalFile:
                 parts = _united(parts, plain)
             yield
 
-    def apply(
-        self, added: Mapping[str, "array[int]"], removed: Mapping[str, Collection[int]]
-    ) -> None:
-        """File serials under keys, and then take serials out from under keys."""
+    def apply(self, added: dict[str, "array[int]"], removed: Mapping[str, Collection[int]]) -> None:
+        """File serials under keys, and then take serials out from under keys. Empties `added`."""
         if not removed and not len(self._trees):
-            self._trees.fill((key.encode(), _encoded_list(added[key])) for key in sorted(added))
+            self._trees.fill(_in_order(added))
             return
         nothing = array("I")
-        for key in sorted(added.keys() | removed.keys() if removed else added):
+        for key in removed:
+            added.setdefault(key, nothing)
+        for key, new in sorted(added.items(), key=itemgetter(0)):
             encoded = key.encode()
+            gone = removed.get(key, ())
+            # Most keys of an import are new, and have one serial.
+            if len(new) == 1 and not gone and self._trees.put_if_new(encoded, _PLAIN_MARK + new):
+                continue
             head = self._trees.head(encoded)
-            new, gone = added.get(key, nothing), removed.get(key, ())
-            if head is None and not gone:  # Most keys of an import.
-                self._trees.put(encoded, _encoded_list(new))
-            elif not (head and head[0] == STUB and self._note_in_stub(encoded, head, new, gone)):
+            if not (head and head[0] == STUB and self._note_in_stub(encoded, head, new, gone)):
                 self._rewrite(encoded, head, new, gone)
+        added.clear()
 
     def clear(self) -> None:
         self._trees.clear()

@@ -7,7 +7,7 @@ few leaves are resident too: reading the value's pages is the second access.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from index.errors import BankError
@@ -71,20 +71,17 @@ class TreePair:
         if not self._transaction.put(key, value, True, True, last, self._short):
             raise BankError(f"the bank is damaged: {key!r} is out of order")
 
-    def fill(self, items: Iterable[tuple[bytes, bytes]]) -> None:
+    def put_if_new(self, key: bytes, short_value: bytes) -> bool:
+        return self._transaction.put(key, short_value, True, False, False, self._short)
+
+    def fill(self, items: list[tuple[bytes, bytes]]) -> None:
         """Write a whole file at once. It must be empty, and the keys in order."""
-
-        def heads() -> Iterator[tuple[bytes, bytes]]:
-            for item in items:
-                key, value = item
-                if len(key) + len(value) > self._largest_node:
-                    long_items.append(item)
-                    yield key, bytes([STUB])
-                else:
-                    yield item
-
-        long_items: list[tuple[bytes, bytes]] = []
-        for tree, pairs in ((self._short, heads()), (self._long, long_items)):
+        long_items = []
+        for place, (key, value) in enumerate(items):
+            if len(key) + len(value) > self._largest_node:
+                long_items.append((key, value))
+                items[place] = key, bytes([STUB])
+        for tree, pairs in ((self._short, items), (self._long, long_items)):
             given, taken = self._transaction.cursor(tree).putmulti(pairs, append=True)
             if taken != given:
                 raise BankError("the bank is damaged: keys are out of order")
