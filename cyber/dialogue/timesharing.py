@@ -4,7 +4,7 @@ import asyncio
 from time import perf_counter
 
 _SLICE = 0.001  # Seconds, like the rest.
-_LONGEST_WAIT = 0.02  # So a long job gets a twentieth of the time, however busy the host.
+_LONGEST_WAIT = 0.05  # So a long job gets a fiftieth of the time, however busy the host.
 _QUIET_ROUND = 0.00005  # If the loop comes round this soon, nobody else had work.
 
 

@@ -11,6 +11,7 @@ from cyber.terminals.wire import Wiring
 # Clients report any size at all.
 _FEWEST_ROWS, _MOST_ROWS, _FEWEST_COLUMNS, _MOST_COLUMNS = 5, 200, 10, 500
 _MOST_NOTICE_LINES = 40
+_SHORT = 20  # Pieces of text.
 
 
 class Printing:
@@ -93,8 +94,8 @@ class Printing:
         self.flush()
         self.outflow.send(text.encode(self.profile.charset, "replace"))
 
-    def flush(self) -> None:
-        if self._unsent:
+    def flush(self, *, unless_short: bool = False) -> None:
+        if len(self._unsent) > _SHORT * unless_short:
             text = "".join(self._unsent)
             self._unsent.clear()
             speed = self.outflow.speed or self._wiring.speed or self.profile.speed

@@ -151,8 +151,8 @@ class Teletype:
             raise HungUp
         self._printing.text(_MASK + PROMPT if secret and self.profile.paper else PROMPT)
         if intake.typed:
-            # Lines typed ahead must not keep the other users waiting.
-            self._printing.flush()
+            # Lines typed ahead must not keep the other users waiting. Short answers leave together.
+            self._printing.flush(unless_short=True)
             await asyncio.sleep(0)
         outcome = None
         if completer and self.profile.ansi and self._wire.echo is Echo.FULL:

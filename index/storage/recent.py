@@ -5,7 +5,7 @@ from collections import OrderedDict
 
 from pyroaring import BitMap
 
-_MOST_BYTES = 64 << 20
+_MOST_BYTES = 128 << 20
 _MOST_ASKED_ONCE = 2_000
 
 

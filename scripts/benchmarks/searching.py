@@ -172,7 +172,7 @@ def crowds(shop: Workshop, report: Report) -> None:
 
         report.heading(f"{_SESSIONS:,} sessions at {size:,} records, each asking once a second")
         (alone,) = dial(1)
-        for query in islice(queries, 10 * _SESSIONS):  # The lists that it keeps are no session's.
+        for query in islice(queries, 30 * _SESSIONS):  # The lists that it keeps are no session's.
             alone.ask(query)
             alone.ask("")
         before = anonymous_memory(host.pid)
