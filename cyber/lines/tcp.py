@@ -48,6 +48,7 @@ class TcpCall(asyncio.Protocol):
         self._teletype = exchange.teletype(self, wiring)
         self._seated = self._begun = False
         self._early = b""
+        self._closing: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._socket = cast(asyncio.Transport, transport)
@@ -84,6 +85,8 @@ class TcpCall(asyncio.Protocol):
         return not self._tls  # Piped input is still owed its answers, but TLS cannot.
 
     def connection_lost(self, exc: Exception | None) -> None:
+        if self._closing:
+            self._closing.cancel()
         if self._seated:
             self._call.line_lost()
             self._seated = False
@@ -164,7 +167,8 @@ class TcpCall(asyncio.Protocol):
             return
         # Closing waits for the caller to take the rest, and under TLS to answer.
         if self._tls or self._socket.get_write_buffer_size():
-            asyncio.get_running_loop().call_later(_CLOSING_SECONDS, self._socket.abort)
+            loop = asyncio.get_running_loop()
+            self._closing = loop.call_later(_CLOSING_SECONDS, self._socket.abort)
         self._socket.close()
 
 

@@ -90,6 +90,14 @@ class Spool:
         listings = (self.listing(job) for job in jobs if job.owner == owner)
         return [path for path in listings if path.is_file() and not path.is_symlink()]
 
+    def keep_listing(self, job: Job) -> None:
+        """Give the finished draft its name, and charge the job its real size."""
+        size = self.draft(job).stat().st_size
+        sync_and_rename(self.draft(job), self.listing(job))
+        for charge in self._ledger.charges():
+            if charge.number == job.number:
+                self._ledger.change(charge, size)
+
     def tidy(self) -> None:
         """Remove old finished jobs, and charge the rest what their listings really take."""
         oldest = time.time() - self._limits.spool_days * 86_400

@@ -8,7 +8,6 @@ from contextlib import asynccontextmanager, suppress
 from pyroaring import BitMap
 
 from cyber.dialogue.timesharing import Slices
-from cyber.files import sync_and_rename
 from cyber.limits import Limits
 from cyber.paper.layout import Layout, harmless
 from cyber.spool import listing
@@ -142,7 +141,7 @@ class Spooler:
                         if not self.spool.is_waiting(job):
                             return
             self.spool.prepare(job.printer)
-            await asyncio.to_thread(sync_and_rename, draft, final)
+            await asyncio.to_thread(self.spool.keep_listing, job)
             if not self.spool.is_waiting(job):
                 final.unlink(missing_ok=True)
         finally:

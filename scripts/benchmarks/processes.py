@@ -40,6 +40,10 @@ def anonymous_memory(pid: int) -> int:
     return total
 
 
+def processor_seconds(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
+
+
 def timed(command: Sequence[str], folder: Path | None = None) -> Run:
     peak = 0
     with tempfile.TemporaryFile() as said:

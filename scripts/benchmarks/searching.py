@@ -24,6 +24,7 @@ from scripts.benchmarks.processes import (
     BenchError,
     anonymous_memory,
     import_command,
+    processor_seconds,
     serving,
 )
 from scripts.benchmarks.queries import BOTH, KINDS, Query, distinct_queries
@@ -181,7 +182,11 @@ def crowds(shop: Workshop, report: Report) -> None:
         report.figure(
             "memory of an idle session", (anonymous_memory(host.pid) - before) / 1e6, "KB"
         )
-        show(asyncio.run(crowd(calls, queries, asyncio.sleep(_CROWD_SECONDS))), 50)
+        worked = processor_seconds(host.pid)
+        delays = asyncio.run(crowd(calls, queries, asyncio.sleep(_CROWD_SECONDS)))
+        worked = processor_seconds(host.pid) - worked
+        show(delays, 50)
+        report.figure("the host's processor time for each", worked / len(delays) * 1e3, "ms")
         each = (anonymous_memory(host.pid) - before) / _SESSIONS / 1e3
         report.figure("memory of a session with its set", each, "KB", 100)
         hanging_up.close()
