@@ -15,8 +15,9 @@ from index.errors import BankError
 from index.formats.incoming import Piece
 from index.importing.preparation import Outcome, Parcel, Preparation, unwrapped
 
-_BATCH = 250
-_BATCHES_BEFORE_HIRING = 4  # A small import is over before a process could start.
+_BATCH = 500
+_BATCHES_BEFORE_HIRING = 2  # A small import is over before a process could start.
+_BATCHES_AHEAD = 6  # For each worker, so that it has work while the writer stops to file.
 
 
 def _start_worker() -> None:
@@ -59,7 +60,7 @@ class Workers:
                     under_way.append((positions, pool.submit(preparation.run, contents)))
                 else:
                     yield from _outcomes(positions, preparation.run(contents))
-                if len(under_way) > 4 * self._count:
+                if len(under_way) > _BATCHES_AHEAD * self._count:
                     positions, future = under_way.popleft()
                     yield from _outcomes(positions, future.result())
             for positions, future in under_way:
