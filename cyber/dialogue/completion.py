@@ -1,17 +1,17 @@
 """What Tab offers: commands, descriptors and names, the commonest first."""
 
 import re
-from contextlib import closing
 from itertools import islice, takewhile
 
+from cyber.dialogue.meter import Meter
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import DOSSIER_NUMBER
 from cyber.dialogue.terminal import Suggestion
-from cyber.dialogue.timesharing import Slices
+from cyber.dialogue.timesharing import take_in_slices
 from index import keys
 from index.query import terms
 from index.query.evaluation import Steps, find
-from index.query.tree import And, Key, Node
+from index.query.tree import Key, Node
 from index.text.descriptors import name_words
 from index.text.folding import fold
 
@@ -24,16 +24,7 @@ _LAST_WORD = re.compile(r"\w+$")
 async def suggest(session: Session, typed: str) -> list[Suggestion]:
     if typed.lstrip().startswith(("$", "?")):
         return _commands(session, typed.lstrip())
-    slices = Slices()
-    with closing(_terms(session, typed)) as steps:
-        try:
-            while True:
-                next(steps)
-                if slices.is_over:
-                    await slices.next()
-        except StopIteration as done:
-            found: list[Suggestion] = done.value
-            return found
+    return await take_in_slices(_terms(session, typed), Meter())  # Not what `$ACCES` reports.
 
 
 def _commands(session: Session, typed: str) -> list[Suggestion]:
@@ -63,9 +54,7 @@ def _terms(session: Session, typed: str) -> Steps[list[Suggestion]]:
     with session.site.store.snapshot() as snapshot:
 
         def count(node: Node) -> Steps[int]:
-            if session.institution:
-                node = And([node, terms.institution(session.institution)])
-            return len((yield from find(node, snapshot)))
+            return len((yield from find(session.confined(node), snapshot)))
 
         counts: dict[str, int] = {}
         for index in indexes:

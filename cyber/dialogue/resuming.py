@@ -40,8 +40,8 @@ def resume_query(session: Session) -> None:
     if search := _kept_query(session) or _query_of_an_earlier_call(session):
         session.search = search
         session.say(RESUMED)
-        for line in [f"$X {session.institution}"] * bool(session.institution) + search.lines:
-            session.say_text(f"  {line.upper()}")
+        for line in session.as_typed(search):
+            session.say_text(f"  {line}")
 
 
 def _kept_query(session: Session) -> Search | None:

@@ -8,11 +8,9 @@ from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import Command, Refusal
 from cyber.paper.messages import READING, Message, fault_message, marked_line
 from index import keys
-from index.query import terms
 from index.query.evaluation import find
 from index.query.faults import QueryError
 from index.query.parser import parse
-from index.query.tree import And
 from index.records.institutions import institution_code
 
 _MOST_LINES_KEPT = 40  # For a listing's banner page.
@@ -48,9 +46,7 @@ async def answer_query(session: Session, line: str) -> None:
         session.say_state()
         return
 
-    tree = query.tree
-    if session.institution:
-        tree = And([tree, terms.institution(session.institution)])
+    tree = session.confined(query.tree)
     with session.site.store.snapshot() as snapshot:
         found = await session.share_time(find(tree, snapshot, before.found if before else None))
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import dataclass, field
 from time import monotonic
 from typing import Protocol
@@ -13,12 +12,14 @@ from cyber.accounts.register import GUEST, Account
 from cyber.dialogue.meter import Meter
 from cyber.dialogue.table import Command, CommandTable
 from cyber.dialogue.terminal import Origin, Terminal
-from cyber.dialogue.timesharing import Slices
+from cyber.dialogue.timesharing import take_in_slices
 from cyber.limits import Limits
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Message, count_of_documents
 from cyber.paper.profiles import Profile
+from index.query import terms
 from index.query.evaluation import Found, Result, Steps
+from index.query.tree import And, Node
 from index.storage.store import Store
 
 READY = "S.V.P."
@@ -96,6 +97,15 @@ class Session:
     def allowed_commands(self) -> list[Command]:
         return [command for command in self.site.commands if command.role <= self.user.role]
 
+    def confined(self, tree: Node) -> Node:
+        """Within the participant that `$X` chose, if any."""
+        return And([tree, terms.institution(self.institution)]) if self.institution else tree
+
+    def as_typed(self, search: Search) -> list[str]:
+        """The lines that made a search, `$X` included."""
+        scope = [f"$X {self.institution}"] if self.institution else []
+        return [*scope, *(line.upper() for line in search.lines)]
+
     def notify(self, message: Message, **values: object) -> None:
         """Say something from outside the call."""
         self.terminal.notify(self.layout.wrap(message.text(self.english, **values), indent=4))
@@ -118,18 +128,5 @@ class Session:
 
     async def share_time(self, steps: Steps[Result]) -> Result:
         """Take the steps, pausing after each slice of time. BREAK gives up."""
-        meter = self.last_cost = Meter()
-        slices = Slices()
-        with closing(steps):
-            try:
-                while True:
-                    with meter:
-                        next(steps)
-                        while not slices.is_over:
-                            meter.step()
-                            next(steps)
-                    await slices.next()
-                    self.terminal.check()
-            except StopIteration as done:
-                result: Result = done.value
-                return result
+        self.last_cost = Meter()
+        return await take_in_slices(steps, self.last_cost, self.terminal.check)

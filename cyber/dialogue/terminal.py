@@ -50,11 +50,8 @@ class Terminal(Protocol):
 
     def choose_profile(self, profile: Profile) -> None: ...
 
-    @property
-    def pace(self) -> int | None:
-        """The bits a second that the user asked for."""
-
-    def choose_pace(self, speed: int | None) -> None: ...
+    def choose_pace(self, speed: int | None) -> None:
+        """In bits a second. None gives the line its own speed back."""
 
     def show(self, lines: Iterable[str]) -> None:
         """Queue lines that a `Layout` has made safe. They leave at the next `ask` or `breathe`."""

@@ -1,7 +1,12 @@
 """Sharing one event loop: work goes in slices, and the longer it has run, the more it gives way."""
 
 import asyncio
+from collections.abc import Callable
+from contextlib import closing
 from time import perf_counter
+
+from cyber.dialogue.meter import Meter
+from index.query.evaluation import Result, Steps
 
 _SLICE = 0.001  # Seconds, like the rest.
 _LONGEST_WAIT = 0.05  # So a long job gets a fiftieth of the time, however busy the host.
@@ -33,3 +38,23 @@ class Slices:
             if now - before < _QUIET_ROUND:
                 break
         self._deadline = now + _SLICE
+
+
+async def take_in_slices(
+    steps: Steps[Result], meter: Meter, after_pause: Callable[[], None] = lambda: None
+) -> Result:
+    """`after_pause` may raise to give up."""
+    slices = Slices()
+    with closing(steps):
+        try:
+            while True:
+                with meter:
+                    next(steps)
+                    while not slices.is_over:
+                        meter.step()
+                        next(steps)
+                await slices.next()
+                after_pause()
+        except StopIteration as done:
+            result: Result = done.value
+            return result

@@ -73,12 +73,11 @@ class _ChosenPrinter:
     room: str
 
     async def send(self, session: Session, search: Search) -> None:
-        scope = [f"$X {session.institution}"] if session.institution else []
         job = Job(
             printer=self.printer,
             name=self.name,
             room=self.room,
-            query=[*scope, *(line.upper() for line in search.lines)],
+            query=session.as_typed(search),
             english=session.english,
             asked=int(time.time()),
             count=len(search.found),

@@ -72,8 +72,8 @@ class Spool:
         with self._counter() as counter:
             if self._shortage(job.owner, size):
                 self.tidy()
-            if shortage := self._shortage(job.owner, size):
-                raise shortage
+                if shortage := self._shortage(job.owner, size):
+                    raise shortage
             job = replace(job, number=self._next_number(counter))
             self._ledger.add(Charge(job.number, job.owner, size))
         draft = self._jobs / f"{job.number}.ticket"

@@ -21,7 +21,6 @@ class Printing:
         self.profile = wiring.profile
         self.outflow = Outflow(write, on_progress)
         self.outflow.stop_bits = wiring.stop_bits
-        self.pace: int | None = None
         self.later_pages: deque[str] = deque()
         self.notices: list[str] = []
         self._wiring = wiring
@@ -46,7 +45,6 @@ class Printing:
         )
 
     def set_pace(self, pace: int | None) -> None:
-        self.pace = pace
         own = self._wiring.speed if self._wiring.paced else None
         self.outflow.speed = min(filter(None, (pace, own)), default=None)
 

@@ -113,10 +113,6 @@ class Teletype:
         self._profile_chosen = True
         self._set_profile(profile)
 
-    @property
-    def pace(self) -> int | None:
-        return self._printing.pace
-
     def choose_pace(self, speed: int | None) -> None:
         self._printing.set_pace(speed)
 

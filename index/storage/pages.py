@@ -93,7 +93,7 @@ class PageFile:
         for _ in range(of.depth - 1):
             if number not in branches:
                 page, nodes = self._read(number, _BRANCH)
-                branches[number] = [_key(page, node) for node in nodes], self._children(number)
+                branches[number] = [_key(page, n) for n in nodes], [_child(page, n) for n in nodes]
             keys, children = branches[number]
             # The first node stands for every key below the second, so it is never compared.
             number = children[bisect_right(keys, key, 1) - 1]
