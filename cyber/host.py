@@ -15,6 +15,8 @@ from cyber.address import parse_address
 from cyber.configuration import Configuration, read_configuration
 from cyber.dialogue.conversation import standard_commands
 from cyber.dialogue.session import Site
+from cyber.entry import commands as entry
+from cyber.entry import descriptors
 from cyber.lines import tcp
 from cyber.lines.exchange import Exchange
 from cyber.spool.commands import jobs_command, printer_command
@@ -51,7 +53,8 @@ async def services(folder: str, configuration: Configuration) -> AsyncIterator[S
     with open_store(folder, notify=_log.warning) as store:
         spooler = Spooler(store, configuration.printers, configuration.name, configuration.limits)
         commands = standard_commands()
-        commands.add(jobs_command(spooler))
+        for command in (jobs_command(spooler), *entry.COMMANDS, *descriptors.COMMANDS):
+            commands.add(command)
         for printer in configuration.printers:
             try:
                 commands.add(printer_command(spooler, printer))

@@ -20,6 +20,7 @@ class Limits:
     spool_mb_per_user: int = 100
     spool_mb: int = 1_000
     spool_days: int = 30
+    batch_mb: int = 20
     # No setting: a tunnel or a proxy makes every caller local, so loopback is spared by default.
     spares_loopback: bool = True
 
@@ -40,4 +41,5 @@ RANGES = {
     "spool_mb_per_user": (1, _NO_END),
     "spool_mb": (1, _NO_END),
     "spool_days": (1, _NO_END),
+    "batch_mb": (1, _NO_END),
 }

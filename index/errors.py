@@ -9,6 +9,10 @@ class BankError(BadaduqError):
     """The bank cannot be opened, read or changed."""
 
 
+class BankBusyError(BankError):
+    """Another writer kept the bank for longer than this one would wait."""
+
+
 class SettingsError(BadaduqError):
     """`badaduq.toml`, or an option that stands for it, is wrong."""
 

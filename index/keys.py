@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 
 from index.records import elements, identifiers
+from index.records.codes import BODY, PERIODICAL, PUBLISHER, Coded, codes_of
 from index.records.dossier import AddedDescriptor
-from index.records.kinds import kind_of
-from index.records.marc import Field, Record, pack, stands_for, values_reader
+from index.records.kinds import is_worksheet, kind_of
+from index.records.marc import Field, Record, data_field, pack, stands_for, values_reader
 from index.text.descriptors import descriptors, name_words, title_key
 from index.text.folding import fold
 
@@ -32,6 +33,7 @@ IDENTIFIER = "I"
 YEAR = "D"
 LANGUAGE = "L"
 KIND = "G"
+CODE = "%"
 
 _LONGEST_KEY = 500  # Bytes. LMDB takes 511.
 _ALWAYS_FITS = _LONGEST_KEY // 4  # Characters.
@@ -97,18 +99,38 @@ def record_keys(record: Record, institution: str, call_number_field: str) -> str
     for tag, data in zip(record.tags, record.contents, strict=True):
         if tag in _FIELDS and (found := _FIELDS[tag](data)):
             lines.append(found)
+    if "887" in record.tags and is_worksheet(record):
+        lines += filter(None, (_word_keys(TITLE_WORD, f.text("t")) for f in record.get("773")))
+        lines += (f"{CODE}{code} {role}{'!' * surely}" for code, role, surely in codes_of(record))
     return "\n".join(lines)
+
+
+def coded(key: str) -> Coded:
+    code, _, about = key[1:].partition(" ")
+    return Coded(code, about[0], about.endswith("!"))
+
+
+def full_name_keys(use: Coded, name: str) -> list[str]:
+    """The keys that a dossier would have, had it given this name instead of its code."""
+    tag, subfield = {BODY: ("710", "a"), PERIODICAL: ("730", "a"), PUBLISHER: ("260", "b")}[
+        use.role
+    ]
+    return _TEXT_FIELDS[tag](data_field(tag, "  ", [(subfield, name)]).data).splitlines()
+
+
+def subject_keys(text: str) -> list[str]:
+    return _word_keys(SUBJECT_WORD, text).splitlines()
 
 
 def has_a_word(listed: str) -> bool:
     return f"\n{TITLE_WORD}" in listed or f"\n{WORD}" in listed or f"\n{SUBJECT_WORD}" in listed
 
 
-def all_keys(listed: str, added: Iterable[AddedDescriptor]) -> set[str]:
-    """What `record_keys` listed, users' descriptors, and the words that these imply."""
-    keys = {*listed.split("\n")}
+def all_keys(listed: str, added: Iterable[AddedDescriptor], more: Iterable[str]) -> set[str]:
+    """What `record_keys` listed, users' descriptors, any more, and the words that these imply."""
+    keys = {*listed.split("\n"), *more}
     for text, _ in added:
-        keys.update(_word_keys(SUBJECT_WORD, text).splitlines())
+        keys.update(subject_keys(text))
     return keys | {WORD + key[1:] for key in keys if key.startswith(IMPLYING_A_WORD)}
 
 

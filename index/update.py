@@ -1,24 +1,29 @@
-"""The one write path. Master file and retrieval file change together, in one transaction."""
+"""The one write path. Journal, master file and retrieval file change together or not at all."""
 
 import time
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 from pyroaring import BitMap
 
 from index import keys
 from index.errors import RecordError
+from index.journal.batches import DICTIONARY, DOSSIER, REGISTER, Batch, Summary
+from index.journal.writer import BatchWriter
 from index.records import marc
-from index.records.dossier import AddedDescriptor, Dossier
+from index.records.dossier import AddedDescriptor, Dossier, Past
 from index.records.marc import Record
 from index.records.numbers import LAST_SERIAL, format_number
-from index.storage import master
+from index.records.remarks import Cause, Refused
+from index.storage import master, registers
+from index.storage.locks import write_lock
 from index.storage.meta import Rules
 from index.storage.store import Snapshot, Store
+from index.vocabulary import CODES, VOCABULARY, Vocabulary, vocabulary_of
 
 # Postings wait in memory, since filing many under a key costs little more than filing one.
 _MOST_WAITING_KEYS = 1_200_000
@@ -40,29 +45,56 @@ class Prepared(NamedTuple):
 def prepare(record: Record, institution: str, rules: Rules) -> Prepared:
     listed = keys.record_keys(record, institution, rules.call_number_field)
     if not keys.has_a_word(listed):
-        raise RecordError("no title, author or subject")
+        raise Refused(Cause.NO_WORD)
     packed = marc.pack(record)
     if packed.count(b"\x1e") != len(record.tags) + 1:
         raise RecordError("a field terminator (1E) inside a field")
     return Prepared(packed, institution, listed)
 
 
+def keys_of(dossier: Dossier, rules: Rules, vocabulary: Vocabulary) -> set[str]:
+    listed = keys.record_keys(dossier.record, dossier.institution, rules.call_number_field)
+    return keys.all_keys(listed, dossier.added, vocabulary.more_keys(listed))
+
+
 class Update:
     """Changes that searchers see whole or not at all. Its own look-ups see them at once."""
 
-    def __init__(self, snapshot: Snapshot) -> None:
+    def __init__(self, snapshot: Snapshot, journal: BatchWriter) -> None:
         self._meta = snapshot.meta
         self._master = snapshot.master
         self._retrieval = snapshot.retrieval
+        self.registers = snapshot.registers  # To read. `put` writes.
         self.rules = self._meta.rules
-        self._next_serial = self._meta.next_serial
-        self._now = int(time.time())
+        self.next_serial = self._meta.next_serial
+        self.now = int(time.time())
+        self.batch = self._meta.journal.batch + 1  # Its number, if it changes anything.
+        self._journal = journal
+        self._opened, self._changed, self._cancelled = BitMap(), BitMap(), BitMap()
         self._added: defaultdict[str, array[int]] = defaultdict(partial(array, "I"))
         self._removed: defaultdict[str, set[int]] = defaultdict(set)
         self._waiting_postings = 0
 
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return vocabulary_of(self.registers)
+
+    @cached_property
+    def _ever_cancelled(self) -> BitMap:
+        return self._meta.cancelled
+
+    @property
+    def changes_nothing(self) -> bool:
+        return self._journal.is_empty
+
     def dossier(self, serial: int) -> Dossier | None:
         return self._master.get(serial)
+
+    def dossier_in(self, serial: int, journalled: bytes) -> Dossier | None:
+        return self._master.dossier_in(serial, journalled)
+
+    def was_cancelled(self, serial: int) -> bool:
+        return serial in self._ever_cancelled
 
     def may_have(self, key: str) -> bool:
         """False if nothing is filed under the key, which is quicker to learn than what is."""
@@ -78,22 +110,28 @@ class Update:
             serials -= BitMap(self._removed[key])
         return serials
 
-    def add(self, prepared: Prepared, serial: int | None = None) -> int:
+    def add(self, prepared: Prepared, serial: int | None = None, past: Past | None = None) -> int:
         """Open a new dossier, under the next serial unless the record brings its own."""
         if serial is None:
-            serial = self._next_serial
-        last = serial >= self._next_serial
+            serial = self.next_serial
+        last = serial >= self.next_serial
         if serial > LAST_SERIAL:
             raise RecordError("the bank has run out of dossier numbers")
         if not last and serial in self._master:
-            raise RecordError(f"dossier number {format_number(serial)} is taken")
-        if not last and serial in self._meta.cancelled:
-            raise RecordError(
-                f"dossier {format_number(serial)} was cancelled; numbers are not reused"
-            )
-        self._master.put(serial, self._new_entry(prepared), last=last)
-        self._next_serial = max(self._next_serial, serial + 1)
-        self._file(serial, prepared.keys.split("\n"))
+            raise Refused(Cause.NUMBER_TAKEN, format_number(serial))
+        if not last and self.was_cancelled(serial):
+            raise Refused(Cause.CANCELLED, format_number(serial))
+        packed, institution, listed = prepared
+        entry = master.entry(packed, institution, *past) if past else self._new_entry(prepared)
+        value = self._master.put(serial, entry, last=last)
+        self._journal.add(DOSSIER, serial.to_bytes(4), b"", value)
+        self._opened.add(serial)
+        if last:
+            self.next_serial = serial + 1
+        if past or not self.vocabulary.is_empty:
+            self._refile(serial, set(), self._prepared_keys(prepared, past.added if past else ()))
+        else:
+            self._file(serial, listed.split("\n"))
         return serial
 
     def replace(
@@ -101,20 +139,46 @@ class Update:
     ) -> None:
         """Keep the number and date of entry and, unless others are given, users' descriptors."""
         added = old.added if added is None else tuple(added)
-        entry = master.entry(prepared.packed, prepared.institution, added, old.entered, self._now)
-        self._master.put(old.serial, entry, last=False)
-        before = self._keys(old)
-        after = keys.all_keys(prepared.keys, added)
-        self._unfile(old.serial, before - after)
-        for key in after - before:
-            if key in self._removed:
-                self._removed[key].discard(old.serial)
-        self._file(old.serial, after - before)
+        entry = master.entry(prepared.packed, prepared.institution, added, old.entered, self.now)
+        before = self._master.stored(old.serial)
+        after = self._master.put(old.serial, entry, last=False)
+        self._journal.add(DOSSIER, old.serial.to_bytes(4), before, after)
+        self._changed.add(old.serial)
+        self._refile(old.serial, self._keys(old), self._prepared_keys(prepared, added))
 
     def cancel(self, old: Dossier) -> None:
-        self._master.delete(old.serial)
-        self._meta.cancelled |= BitMap([old.serial])
+        self._journal.add(DOSSIER, old.serial.to_bytes(4), self._master.stored(old.serial), b"")
+        self._master.store(old.serial, b"")
+        self._ever_cancelled.add(old.serial)
+        self._cancelled.add(old.serial)
         self._unfile(old.serial, self._keys(old))
+
+    def revive(self, old: Dossier) -> None:
+        """Undo a cancellation: the number goes back to the same document, so is not reused."""
+        self._ever_cancelled.remove(old.serial)
+        prepared = prepare(old.record, old.institution, self.rules)
+        self.add(prepared, old.serial, Past(old.added, old.entered, self.now))
+
+    def put(self, register: str, key: str, value: Any) -> None:
+        """Set an entry of a register. None removes it."""
+        stored_key, after = registers.stored_key(register, key), registers.encoded(value)
+        if (before := self.registers.stored(stored_key)) != after:
+            self._journal.add(REGISTER, stored_key, before, after)
+            self.registers.store(stored_key, after)
+
+    def set_table(self, table: str, rows: Mapping[str, str]) -> int:
+        """Replace a table of the vocabulary. Returns how many dossiers had to be indexed again."""
+        self._flush()
+        old = self.vocabulary
+        self.put(VOCABULARY, table, dict(sorted(rows.items())) or None)
+        new = self.vocabulary = vocabulary_of(self.registers)
+        touched = BitMap()
+        for key in self._retrieval.keys_starting(keys.CODE if table == CODES else keys.CALL_NUMBER):
+            if old.adds_to(key) != new.adds_to(key):
+                touched |= self._retrieval.get(key)
+        for dossier in filter(None, map(self.dossier, touched)):
+            self._refile(dossier.serial, keys_of(dossier, self.rules, old), self._keys(dossier))
+        return len(touched)
 
     def index_again(self, rules: Rules) -> None:
         """Rebuild the retrieval file from the master file."""
@@ -131,14 +195,24 @@ class Update:
 
     def learn_from(self, samples: Iterable[Prepared]) -> None:
         """Show the master file the kind of records to come, so that it stores them smaller."""
-        self._master.learn_from([self._new_entry(sample) for sample in samples])
+        if dictionary := self._master.learn_from([self._new_entry(each) for each in samples]):
+            self._journal.add(DICTIONARY, b"", b"", dictionary)
 
     def _new_entry(self, prepared: Prepared) -> bytes:
-        return master.entry(prepared.packed, prepared.institution, (), self._now, self._now)
+        return master.entry(prepared.packed, prepared.institution, (), self.now, self.now)
 
     def _keys(self, dossier: Dossier) -> set[str]:
-        listed = keys.record_keys(dossier.record, dossier.institution, self.rules.call_number_field)
-        return keys.all_keys(listed, dossier.added)
+        return keys_of(dossier, self.rules, self.vocabulary)
+
+    def _prepared_keys(self, prepared: Prepared, added: Iterable[AddedDescriptor]) -> set[str]:
+        return keys.all_keys(prepared.keys, added, self.vocabulary.more_keys(prepared.keys))
+
+    def _refile(self, serial: int, before: set[str], after: set[str]) -> None:
+        self._unfile(serial, before - after)
+        for key in after - before:
+            if key in self._removed:
+                self._removed[key].discard(serial)
+        self._file(serial, after - before)
 
     def _file(self, serial: int, under: Collection[str]) -> None:
         added = self._added
@@ -165,17 +239,66 @@ class Update:
         self._retrieval.apply(self._added, self._removed)
         self._removed.clear()
         self._waiting_postings = 0
-        if self._next_serial != self._meta.next_serial:
-            self._meta.next_serial = self._next_serial
+
+    def _finish(self, what: str, user: int | None) -> None:
+        self._flush()
+        if self._journal.is_empty:
+            return
+        if self.next_serial != self._meta.next_serial:
+            self._meta.next_serial = self.next_serial
+        if "_ever_cancelled" in vars(self):
+            self._meta.cancelled = self._ever_cancelled
+        touched = (self._opened, self._changed, self._cancelled)
+        added, changed, cancelled = map(len, touched)
+        summary = Summary(self.now, user, what, added, changed, cancelled, self.next_serial)
+        self._meta.journal = self._journal.finish(summary, BitMap.union(*touched))
 
 
 @contextmanager
-def updating(store: Store, on_wait: Callable[[], None] | None = None) -> Iterator[Update]:
+def updating(
+    store: Store,
+    what: str = "",
+    user: int | None = None,
+    *,
+    on_wait: Callable[[], None] | None = None,
+    patience: float | None = None,
+) -> Iterator[Update]:
     """The changes are on disk when the block ends, and dropped if it raises.
 
-    `on_wait` is called before waiting for another writer to finish.
+    The journal notes `what` and `user`. See `write_lock` for the rest.
     """
-    with store.writing(on_wait) as snapshot:
-        update = Update(snapshot)
-        yield update
+    with write_lock(store.folder, on_wait, patience):
+        with store.snapshot() as snapshot:
+            before = snapshot.meta.journal
+        journal = BatchWriter(store.folder, before)
+        try:
+            with store.writing() as snapshot:
+                update = Update(snapshot, journal)
+                yield update
+                update._finish(what, user)
+        except BaseException:
+            # Ctrl-C can land just after the commit, so the bank is asked.
+            with store.snapshot() as snapshot:
+                journal.abandon() if snapshot.meta.journal == before else journal.seal()
+            raise
+        journal.seal()
+
+
+def replay(store: Store, batches: Iterable[Batch]) -> None:
+    """Bring a restored bank forward. Its journal has these batches already."""
+    with write_lock(store.folder), store.writing() as snapshot:
+        meta, dossiers, cancelled = snapshot.meta, snapshot.master, snapshot.meta.cancelled
+        for batch in batches:
+            for kind, key, _, after in batch.changes():
+                if kind == DOSSIER:
+                    dossiers.store(serial := int.from_bytes(key), after)
+                    cancelled.discard(serial) if after else cancelled.add(serial)
+                elif kind == REGISTER:
+                    snapshot.registers.store(key, after)
+                else:
+                    meta.add_dictionary(after)
+            meta.next_serial, meta.journal = batch.summary.next_serial, batch.position
+        meta.cancelled = cancelled
+        update = Update(snapshot, BatchWriter(store.folder, meta.journal))
+        update.index_again(meta.rules._replace(version=keys.RULES_VERSION))
         update._flush()

@@ -7,6 +7,7 @@ import pymarc
 import pytest
 
 import index
+from index.worksheets.view import cells_of
 
 ROOT = Path(__file__).parent.parent
 TRANSCRIPTS = sorted((ROOT / "docs" / "transcripts").glob("*.txt"))
@@ -65,6 +66,20 @@ def raw_iso2709(*fields, coding=b"a"):
     return leader + directory + b"\x1e" + body + b"\x1d"
 
 
+def workbook(**sheets):
+    """An xlsx file, written by openpyxl."""
+    import openpyxl
+
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows.items() if isinstance(rows, dict) else rows:
+            sheet.__setitem__(*row) if isinstance(rows, dict) else sheet.append(row)
+    book.save(stream)
+    return stream.getvalue()
+
+
 class Library:
     """A bank in a test's folder, with a short way to load it."""
 
@@ -91,6 +106,12 @@ class Library:
     def only(self, query="'NOTHING"):
         (number,) = self.bank.search(query)
         return self.bank.dossier(number)
+
+    def cells(self, query="'NOTHING"):
+        return cells_of(self.only(query).record)
+
+    def causes(self):
+        return [problem.cause for problem in self.problems]
 
     def title(self, query="'NOTHING"):
         return self.only(query).record.get("245")[0].text("a")

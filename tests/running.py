@@ -1,5 +1,6 @@
 """Running the real command, and hosts on loopback."""
 
+import io
 import os
 import re
 import shutil
@@ -8,10 +9,14 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from collections import namedtuple
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
+
+from cyber.cli import main
 
 BADADUQ = str(Path(sys.executable).with_name("badaduq"))
 ANY_PORT = "127.0.0.1:0"
@@ -53,8 +58,8 @@ def configure(bank, text):
 PASSWORD = "Sagouine 1971"
 
 
-def add_user(bank, number, role="reader"):
-    flags = ["--role", role, "--institution", "UQAM"]
+def add_user(bank, number, role="reader", institution="UQAM"):
+    flags = ["--role", role, "--institution", institution]
     assert badaduq("user", "add", number, "--bank", bank, *flags, typed=PASSWORD).returncode == 0
 
 
@@ -134,3 +139,21 @@ class Call:
 
     def ask(self, line):
         return self.send(line.encode() + b"\r\n").decode().removesuffix("? ").splitlines()
+
+
+Done = namedtuple("Done", "status output errors")
+
+
+def command(*arguments):
+    """Run the command in this process, which is far quicker. Returns status, output and errors."""
+    output, errors = io.TextIOWrapper(io.BytesIO(), write_through=True), io.StringIO()
+    with (
+        patch.object(sys, "argv", ["badaduq", *map(str, arguments)]),
+        patch("os.nice"),
+        patch("signal.signal"),
+        patch("gc.set_threshold"),
+        redirect_stdout(output),
+        redirect_stderr(errors),
+    ):
+        status = main()
+    return Done(status, output.buffer.getvalue().decode(), errors.getvalue())

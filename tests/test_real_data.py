@@ -61,3 +61,28 @@ def test_every_subfield_reads_as_yaz_reads_it(library, tmp_path, name, options, 
         ] == [
             (f.tag, code, comparable(text)) for f in reference.fields for code, text in f.subfields
         ]
+
+
+# The records in each file: added, or else accounted for as repeats or skipped by name.
+FILES = """
+asreview/_baseline_endnote.ris 10, asreview/_baseline_googlescholar.csv 10,
+asreview/_baseline_zotero.csv 10, asreview/_baseline_zotero.ris 10,
+biblatex/biblatex-examples.bib 92, bibliostratus/noticesbib.iso 4, catmandu/bu_bibs.mrc 100,
+catmandu/camel.mrk 10, evergreen/FSL.marc 52, evergreen/auth-subset100.mrc 17,
+evergreen/badisbns.xml 10, evergreen/hebrew.marc 20, evergreen/serials_marc21.xml 7,
+gpo/nbs_monograph.csv 183, gpo/nbs_monograph.xml 183, gpo/nbs_monograph_marc8.mrc 183,
+gpo/nbs_monograph_utf8.mrc 183, isis/cds.iso 150, marc4j/bad_too_long_plus_2.mrc 3,
+marc4j/marc-in-json.json 1, marc4j/pride-and-prejudice-with-many-errors.mrc 377, marcjs/bib.mrc 6,
+marcjs/bib.xml 6, openlibrary/goodreads_library_export.csv 3, pymarc/1251.dat 6,
+pymarc/alphatag.dat 1, pymarc/batch.json 2, qa-catalogue/000-line-seperated.mrc 20,
+qa-catalogue/short.bnr.1993.mrc 10, rero/bnf_anywhere_all_peter.xml 49,
+ruby-marc/marc8_accented_chars.marc 1, traject/245_no_ab.marc 1, traject/test_data.utf8.json 30,
+traject/test_data.utf8.mrc 30, xbib/zdb-oai-marc.xml 50, ../bank/sciencespo-unimarc.mrc.gz 2798
+"""
+
+
+@pytest.mark.parametrize(("name", "count"), [each.split() for each in FILES.split(",")])
+def test_every_record_of_every_file_is_accounted_for(library, name, count):
+    encoding = "cp1251" if "1251" in name else None
+    *taken, rejected = library.load(real_data(f"formats/{name}").read_bytes(), encoding=encoding)
+    assert (sum(taken) + sum(library.report.skipped.values()), rejected) == (int(count), 0)

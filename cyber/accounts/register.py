@@ -9,8 +9,8 @@ from dataclasses import asdict, dataclass
 from enum import IntEnum
 from pathlib import Path
 
-from cyber.files import write_private
 from index.errors import BadaduqError
+from index.files import give_to_folder_owner, write_private
 
 _LONGEST_NUMBER = 18
 
@@ -38,6 +38,11 @@ class Account:
     password_in_capitals: str = ""
     keys: tuple[str, ...] = ()  # As OpenSSH writes them, without a comment.
     disabled: bool = False
+
+    @property
+    def confined_to(self) -> str | None:
+        """The institution whose dossiers staff may change. The operator may change any."""
+        return None if self.role is Role.OPERATOR else self.institution
 
 
 GUEST = Account(0, Role.GUEST)
@@ -85,8 +90,7 @@ class Register:
         """Hold this from reading an account to saving it, or another's change could be lost."""
         if not self.folder.exists():
             self.folder.mkdir(0o700, exist_ok=True)
-            if os.geteuid() == 0:
-                os.chown(self.folder, *self.folder.parent.stat()[4:6])
+            give_to_folder_owner(self.folder)
         descriptor = os.open(self.folder, os.O_RDONLY)
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX)

@@ -1,5 +1,6 @@
 """The `badaduq` command. Each subcommand is a module here, imported only when it runs."""
 
+import io
 import os
 import signal
 import sys
@@ -12,6 +13,10 @@ from index.errors import BadaduqError
 
 def main() -> int:
     arguments = parse_arguments(sys.argv[1:])
+    # A record's text must not stop a command, whatever the locale can show.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
     try:
         status: int = import_module(f"cyber.cli.{arguments.module}").run(arguments)
         sys.stdout.flush()

@@ -3,6 +3,9 @@
 import os
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
 
 from cyber.paper.layout import harmless
 from index.errors import BadaduqError
@@ -24,6 +27,34 @@ def bank_folder(arguments: Namespace) -> str:
 def tell(text: str) -> None:
     """One line on standard error. It may quote a record or a file's name, so it is made safe."""
     print(harmless(text), file=sys.stderr)
+
+
+def say(text: str) -> None:
+    """The same on standard output."""
+    print(harmless(text))
+
+
+def waiting() -> None:
+    tell("waiting for another process to finish writing to the bank")
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+@contextmanager
+def output(path: str | None) -> Iterator[BinaryIO]:
+    """Standard output, or a file that appears only once it is whole."""
+    if not path or path == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        return
+    from pathlib import Path
+
+    from index.files import replacing
+
+    with replacing(Path(path)) as file:
+        yield file
 
 
 def read_password(*, twice: bool) -> str:

@@ -9,7 +9,15 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from cyber.cli.common import DONE, DONE_WITH_FAULTS, NOTHING_DONE, bank_folder, tell
+from cyber.cli.common import (
+    DONE,
+    DONE_WITH_FAULTS,
+    NOTHING_DONE,
+    bank_folder,
+    counted,
+    tell,
+    waiting,
+)
 from cyber.configuration.template import TEMPLATE
 from index.errors import FileError
 from index.importing import importer
@@ -32,7 +40,7 @@ class _Teller(importer.Observer):
             tell(str(problem))
 
     def waiting(self) -> None:
-        tell("waiting for another process to finish writing to the bank")
+        waiting()
 
     def sum_up(self) -> None:
         for kind, count in self._warnings.items():
@@ -95,6 +103,7 @@ def run(arguments: Namespace) -> int:
                 observer,
                 institution=arguments.institution,
                 encoding=arguments.encoding,
+                renumber=arguments.renumber,
                 workers=min(cores, _MOST_WORKERS) if cores > 1 else 0,
             )
     except FileError as error:
@@ -104,7 +113,7 @@ def run(arguments: Namespace) -> int:
         return NOTHING_DONE
     observer.sum_up()
     for sort, count in report.skipped.items():
-        print(f"{count} {sort} {'record' if count == 1 else 'records'} skipped")
+        print(counted(count, f"{sort} record"), "skipped")
     print(
         f"{report.added} added, {report.replaced} replaced, "
         f"{report.unchanged} unchanged, {report.rejected} rejected"

@@ -1,7 +1,7 @@
 """What Tab offers: commands, descriptors and names, the commonest first."""
 
 import re
-from itertools import islice, takewhile
+from itertools import islice
 
 from cyber.dialogue.meter import Meter
 from cyber.dialogue.session import Session
@@ -58,9 +58,8 @@ def _terms(session: Session, typed: str) -> Steps[list[Suggestion]]:
 
         counts: dict[str, int] = {}
         for index in indexes:
-            start = keys.fitted(index + prefix)
-            filed = snapshot.retrieval.keys_from(start)
-            for key in takewhile(lambda key: key.startswith(start), islice(filed, _MOST_COUNTED)):  # noqa: B023
+            filed = snapshot.retrieval.keys_starting(keys.fitted(index + prefix))
+            for key in islice(filed, _MOST_COUNTED):
                 term = key[1:].rstrip()
                 counts[term] = counts.get(term, 0) + (yield from count(Key(key)))
         best = sorted(filter(counts.get, counts), key=lambda term: -counts[term])[:_MOST_OFFERED]

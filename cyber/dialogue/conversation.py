@@ -75,6 +75,7 @@ async def obey_all(session: Session, lines: Iterable[str]) -> None:
 async def obey(session: Session, typed: str) -> None:
     session.dossier_before, session.dossier_now = session.dossier_now, None
     session.refused = False
+    session.typed = typed
     try:
         await _dispatch(session, typed.strip())
         return

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cyber.accounts.register import Role
 from cyber.dialogue.session import Session
-from cyber.dialogue.table import Command, Refusal
+from cyber.dialogue.table import USUAL, Command, Family, Refusal
 from cyber.paper.messages import Message
 from index.records.kinds import KINDS
 
@@ -49,7 +49,6 @@ _OVERVIEW = Message(
     "$HELP COMMANDS\tEVERY COMMAND\n"
     "$HELP $ONLY\tONE COMMAND IN DETAIL",
 )
-_COMMANDS_TOPIC = Message("COMMANDES", "COMMANDS")
 TOPICS = [
     Topic(
         Message("QUESTIONS", "QUERIES"),
@@ -122,6 +121,10 @@ TOPICS = [
         ),
     ),
 ]
+MORE = Message("LES AUTRES COMMANDES:", "THE OTHER COMMANDS:")
+NONE_FOR_YOU = Message(
+    "CES COMMANDES DEMANDENT UN AUTRE COMPTE", "THOSE COMMANDS NEED ANOTHER ACCOUNT"
+)
 ALSO = Message("AUSSI: {names}", "ALSO: {names}")
 UNKNOWN_TOPIC = Message(
     "PAS D'AIDE SUR {topic}. ESSAYEZ: {topics}", "NO HELP ON {topic}. TRY: {topics}"
@@ -145,10 +148,10 @@ def _show(session: Session, paragraphs: Iterable[str]) -> None:
             session.terminal.show(layout.wrap(meaning, f"  {example:{_EXAMPLE_WIDTH}}"))
 
 
-def _all_commands(session: Session) -> list[str]:
+def _commands_of(family: Family, session: Session) -> list[str]:
     # Commands with one summary, such as the printers, share a row.
     rows: dict[str, list[str]] = {}
-    for command in session.allowed_commands:
+    for command in (each for each in session.allowed_commands if each.family == family):
         usages = rows.setdefault(command.summary.text(session.english), [])
         usages.append(_usage(command, session.english))
     return [f"{' '.join(usages)}\t{summary}" for summary, usages in rows.items()]
@@ -158,21 +161,29 @@ def _paragraphs(session: Session, topic: str) -> list[str]:
     english, commands = session.english, session.site.commands
     if not topic:
         return _OVERVIEW.text(english).split("\n")
-    if topic in _COMMANDS_TOPIC:
-        return _all_commands(session)
+    families = list(dict.fromkeys(command.family for command in session.allowed_commands))
+    if topic in USUAL.name:
+        word = "$HELP" if english else "$AIDE"
+        others = [f"{word} {f.name.text(english)}\t{f.summary.text(english)}" for f in families[1:]]
+        return [*_commands_of(USUAL, session), *([MORE.text(english), *others] if others else [])]
+    for family in dict.fromkeys(command.family for command in commands):
+        if topic in family.name:
+            return _commands_of(family, session) or [NONE_FOR_YOU.text(english)]
     for name, text in TOPICS:
         if topic in name:
             return text.text(english).split("\n")
     command = commands.named(topic) or commands.named("$" + topic)
     if not command:
-        names = [name.text(english) for name in (_COMMANDS_TOPIC, *(each.name for each in TOPICS))]
+        names = [
+            name.text(english) for name in (*(f.name for f in families), *(t.name for t in TOPICS))
+        ]
         raise Refusal(UNKNOWN_TOPIC, topic=topic[:20], topics=" ".join(names))
     paragraphs = [
         f"{_usage(command, english)}\t{command.summary.text(english)}",
         *command.details.text(english).split("\n"),
     ]
-    if others := command.names - {command.name.text(english)}:
-        paragraphs.append(ALSO.text(english, names=" ".join(sorted(others))))
+    if names_too := command.names - {command.name.text(english)}:
+        paragraphs.append(ALSO.text(english, names=" ".join(sorted(names_too))))
     return paragraphs
 
 

@@ -3,15 +3,14 @@
 import re
 
 from cyber.accounts.register import Role
+from cyber.dialogue.asking import serial_from
 from cyber.dialogue.meter import Meter
 from cyber.dialogue.searching import end_query
 from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import DOSSIER_NUMBER, Command, Refusal
 from cyber.paper.description import NO_DOSSIER, described, subject_descriptors
-from cyber.paper.messages import Message, fault_message
-from index.errors import NumberError
-from index.query.faults import Fault
-from index.records.numbers import format_number, parse_number
+from cyber.paper.messages import Message
+from index.records.numbers import format_number
 
 _USUAL_BATCH = 10
 
@@ -75,12 +74,7 @@ async def _to_terminal(session: Session, _: str) -> None:
 
 
 async def _descriptors(session: Session, number: str) -> None:
-    if not re.fullmatch("0*[1-9][0-9]{1,9}", number):
-        raise Refusal(fault_message(Fault.NUMBER_EXPECTED))
-    try:
-        serial = parse_number(number)
-    except NumberError:
-        raise Refusal(fault_message(Fault.CHECK_DIGIT)) from None
+    serial = serial_from(number)
     session.last_cost = Meter()
     with session.site.store.snapshot() as snapshot, session.last_cost:
         exists = serial in snapshot.master
@@ -88,9 +82,11 @@ async def _descriptors(session: Session, number: str) -> None:
         dossier = snapshot.master.get(serial) if exists else None
     if not dossier:
         raise Refusal(NO_DOSSIER, number=format_number(serial))
+    with session.site.store.snapshot() as snapshot:
+        descriptors = subject_descriptors(dossier, snapshot)
     session.say(DESCRIPTORS)
     session.say_text(f"{serial:06d}*")
-    session.terminal.show(session.layout.wrap(" ".join(subject_descriptors(dossier))))
+    session.terminal.show(session.layout.wrap(" ".join(descriptors)))
     session.dossier_now = serial
     session.say_state()
 

@@ -3,6 +3,7 @@
 from time import monotonic
 
 from cyber.accounts.register import Role
+from cyber.dialogue.preferences import LINE
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Command, Refusal
 from cyber.paper.layout import upper_ascii
@@ -44,6 +45,7 @@ COMMANDS = [
     Command(
         name=Message("$QUI", "$WHO"),
         role=Role.OPERATOR,
+        family=LINE,
         run=_who,
         summary=Message("VOIR QUI EST EN LIGNE", "SEE WHO IS ON LINE"),
         details=Message(
@@ -54,6 +56,7 @@ COMMANDS = [
     Command(
         name=Message("$ANNONCE", "$BROADCAST"),
         role=Role.OPERATOR,
+        family=LINE,
         run=_broadcast,
         argument=Message("TEXTE", "TEXT"),
         summary=Message("ECRIRE A TOUS LES USAGERS EN LIGNE", "WRITE TO EVERY USER ON LINE"),

@@ -4,9 +4,13 @@ from typing import NoReturn
 
 from cyber.accounts.register import Role
 from cyber.dialogue.session import NARROWEST, WIDEST, Session
-from cyber.dialogue.table import Command, Refusal
+from cyber.dialogue.table import Command, Family, Refusal
 from cyber.dialogue.terminal import SaidGoodbye
 from cyber.paper.messages import Message
+
+LINE = Family(
+    Message("LIGNE", "LINE"), Message("TERMINAL, VITESSE, LARGEUR", "TERMINAL, SPEED, WIDTH")
+)
 
 GOODBYE = Message("AU REVOIR", "GOODBYE")
 WIDTH = Message("LARGEUR: {width} COLONNES", "WIDTH: {width} COLUMNS")
@@ -86,6 +90,7 @@ COMMANDS = [
     Command(
         name=Message("$TTY", "$TTY"),
         role=Role.GUEST,
+        family=LINE,
         run=_set_terminal,
         argument=Message("[NOM]", "[NAME]"),
         summary=Message("DIRE QUEL EST VOTRE TERMINAL", "SAY WHAT YOUR TERMINAL IS"),
@@ -101,6 +106,7 @@ COMMANDS = [
     Command(
         name=Message("$VITESSE", "$SPEED"),
         role=Role.GUEST,
+        family=LINE,
         run=_set_speed,
         argument=Message("[BAUDS]", "[BAUD]"),
         summary=Message("RALENTIR LA LIGNE: $VITESSE 300", "SLOW THE LINE DOWN: $SPEED 300"),
@@ -114,6 +120,7 @@ COMMANDS = [
     Command(
         name=Message("$LARGEUR", "$WIDTH"),
         role=Role.GUEST,
+        family=LINE,
         run=_set_width,
         argument=Message("[N]", "[N]"),
         summary=Message("COUPER LES LIGNES A N COLONNES", "WRAP LINES AT N COLUMNS"),

@@ -8,9 +8,9 @@ from pathlib import Path
 from pyroaring import BitMap
 
 from cyber.dialogue.session import Search, Session
-from cyber.files import write_private
 from cyber.paper.messages import Message
 from cyber.paper.profiles import PLAIN
+from index.files import write_private
 from index.query.evaluation import Found
 
 _log = logging.getLogger("badaduq")

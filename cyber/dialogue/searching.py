@@ -1,7 +1,6 @@
 """Queries, and `$X`, which confines them to one participant."""
 
 from difflib import get_close_matches
-from itertools import takewhile
 
 from cyber.accounts.register import Role
 from cyber.dialogue.session import Search, Session
@@ -11,7 +10,7 @@ from index import keys
 from index.query.evaluation import find
 from index.query.faults import QueryError
 from index.query.parser import parse
-from index.records.institutions import institution_code
+from index.records.institutions import covers, institution_code
 
 _MOST_LINES_KEPT = 40  # For a listing's banner page.
 
@@ -72,9 +71,8 @@ async def _confine(session: Session, argument: str) -> None:
     if argument:
         code = institution_code(argument) or argument
         with session.site.store.snapshot() as snapshot:
-            filed = snapshot.retrieval.keys_from(keys.INSTITUTION)
-            codes = [key[1:] for key in takewhile(lambda key: key[0] == keys.INSTITUTION, filed)]
-        if not any(known == code or known.startswith(code + "-") for known in codes):
+            codes = [key[1:] for key in snapshot.retrieval.keys_starting(keys.INSTITUTION)]
+        if not any(covers(code, known) for known in codes):
             near = get_close_matches(code, codes, 5, 0.5) or get_close_matches(code, codes, 5, 0)
             raise Refusal(UNKNOWN_CODE, code=code[:40], near=" ".join(near) or "-")
     session.institution = code

@@ -82,6 +82,7 @@ class Session:
     # The serial that the previous line asked about, and the one that this line does.
     dossier_before: int | None = None
     dossier_now: int | None = None
+    typed: str = ""  # The line being obeyed, with its case and accents.
     refused: bool = False
     last_cost: Meter | None = None
 

@@ -25,6 +25,16 @@ class Refusal(Exception):
         self.values = values
 
 
+class Family(NamedTuple):
+    """Commands that share a screen of help."""
+
+    name: Message
+    summary: Message
+
+
+USUAL = Family(Message("COMMANDES", "COMMANDS"), Message("", ""))
+
+
 class Command(NamedTuple):
     name: Message
     role: Role  # The least that may use it.
@@ -33,6 +43,7 @@ class Command(NamedTuple):
     details: Message  # Paragraphs, one a line.
     argument: Message | None = None  # As help writes it. None if the command takes none.
     aliases: tuple[str, ...] = ()
+    family: Family = USUAL
 
     @property
     def names(self) -> set[str]:

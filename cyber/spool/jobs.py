@@ -22,9 +22,9 @@ from typing import TextIO
 
 from pyroaring import BitMap
 
-from cyber.files import sync_and_rename
 from cyber.limits import Limits
 from cyber.spool.ledger import SMALLEST_CHARGE, Charge, Ledger
+from index.files import sync_and_rename
 
 _BYTES_A_DOCUMENT = 400  # A guess, until the listing is made.
 

@@ -1,4 +1,4 @@
-"""MARC 21 in ISO 2709.
+"""MARC 21 or UNIMARC in ISO 2709.
 
 Terminators are trusted over lengths, which exporters get wrong in many ways: counted in characters,
 or wrapped beyond 99,999. pymarc's reader trusts the lengths, and is too slow for large imports.
@@ -7,12 +7,15 @@ or wrapped beyond 99,999. pymarc's reader trusts the lengths, and is too slow fo
 import re
 import struct
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache, partial
+from itertools import accumulate, pairwise
 
 from index.errors import RecordError
-from index.formats.charsets import decode_record
+from index.formats.charsets import AS_WINDOWS, Clues, decode_record
 from index.formats.incoming import LARGEST_PIECE, TOO_LARGE, Incoming, Piece, Reading
-from index.records.marc import Record, standard_leader
+from index.records.marc import Record, is_control, standard_leader, well_formed
+from index.records.unimarc import is_unimarc
 
 _RECORD_END, _FIELD_END = b"\x1d", b"\x1e"
 _LEADER_SIZE, _ENTRY_SIZE = 24, 12
@@ -27,8 +30,20 @@ def recognises(head: bytes) -> bool:
     return _START.search(head) is not None or (head[:5].isdigit() and _FIELD_END in head)
 
 
-def read(blocks: Iterable[bytes], encoding: str | None) -> Reading:
-    return Reading(_pieces(blocks), partial(decode, encoding=encoding))
+def read(head: bytes, blocks: Iterable[bytes], encoding: str | None) -> Reading:
+    windows = not encoding and _is_mostly_windows(head)
+    return Reading(_pieces(blocks), partial(decode, encoding=encoding, windows_nearby=windows))
+
+
+def _is_mostly_windows(head: bytes) -> bool:
+    """One accent can be sound both in MARC-8 and in Latin-1. Then the file's others decide."""
+    votes = []
+    for raw in head.split(_RECORD_END)[:-1]:
+        if raw.decode(errors="ignore").encode() != raw:
+            with suppress(RecordError):
+                warnings = decode(raw.lstrip(_BETWEEN_RECORDS)).warnings
+                votes.append(any(warning.startswith(AS_WINDOWS) for warning in warnings))
+    return 2 * sum(votes) > len(votes)
 
 
 def _terminated(blocks: Iterable[bytes]) -> Iterator[tuple[int, bytes | None]]:
@@ -64,7 +79,7 @@ def _pieces(blocks: Iterable[bytes]) -> Iterator[Piece]:
                 yield f"record {count} (byte {offset + start})", stretch[start:end]
 
 
-def decode(raw: bytes, encoding: str | None = None) -> Incoming:
+def decode(raw: bytes, encoding: str | None = None, windows_nearby: bool = False) -> Incoming:
     head, terminator, body = raw.partition(_FIELD_END)
     if not terminator or len(head) < _LEADER_SIZE:
         raise RecordError("no leader and directory: this is not a MARC record, or it is cut short")
@@ -84,10 +99,11 @@ def decode(raw: bytes, encoding: str | None = None) -> Incoming:
     body = body.removesuffix(_FIELD_END)
     repairs = []
     if (present := body.count(_FIELD_END) + 1) != len(tags):
-        body = _with_last_field_joined(body, present, directory)
-        repairs.append(f"terminators inside a field were dropped: {tags[-1]}")
+        body, mended = _cut_by_lengths(body, present, directory)
+        repairs.append(f"terminators inside a field were dropped: {' '.join(mended)}")
 
-    fields, warnings = decode_record(body, leader[9] == "a", encoding)
+    clues = Clues(encoding, leader[9] == "a", is_unimarc(tags), windows_nearby)
+    fields, warnings = decode_record(body, clues)
     warnings += repairs
     offsets = list(entries[1::2])
     if offsets != sorted(offsets):
@@ -100,14 +116,20 @@ def _tags_and_offsets(entries: int) -> struct.Struct:
     return struct.Struct("3s4x5s" * entries)
 
 
-def _with_last_field_joined(body: bytes, present: int, directory: bytes) -> bytes:
-    """Some exporters write several local fields under the directory's last entry."""
-    listed = len(directory) // _ENTRY_SIZE
-    if 0 < listed < present:
-        *others, last = body.split(_FIELD_END, listed - 1)
-        if directory[-9:-5] == b"%04d" % (len(last) + 1):
-            return _FIELD_END.join([*others, re.sub(rb"\x1e(?:..(?=\x1f))?", b"", last)])
-    raise RecordError(f"the directory lists {listed} fields, but the record has {present}")
+def _cut_by_lengths(body: bytes, present: int, directory: bytes) -> tuple[bytes, list[str]]:
+    """For stray terminators, if the lengths account for everything. Also the tags mended."""
+    entries = [directory[at : at + _ENTRY_SIZE] for at in range(0, len(directory), _ENTRY_SIZE)]
+    ends = list(accumulate(int(entry[3:7].replace(b" ", b"") or 0) for entry in entries))
+    for unit in ("latin-1", "utf-8"):  # Lengths in bytes, then in characters.
+        text = (body + _FIELD_END).decode(unit, "surrogateescape")
+        parts = [text[start:end] for start, end in pairwise([0, *ends])]
+        if ends[-1:] == [len(text)] and all(part.endswith("\x1e") for part in parts):
+            mended = [
+                e[:3].decode() for e, p in zip(entries, parts, strict=True) if "\x1e" in p[:-1]
+            ]
+            fields = (re.sub("\x1e(?:..(?=\x1f))?", "", part) for part in parts)
+            return "\x1e".join(fields).encode(unit, "surrogateescape"), mended
+    raise RecordError(f"the directory lists {len(entries)} fields, but the record has {present}")
 
 
 def _in_directory_order(fields: list[str], body: bytes, offsets: list[bytes]) -> list[str]:
@@ -115,3 +137,22 @@ def _in_directory_order(fields: list[str], body: bytes, offsets: list[bytes]) ->
     starts = [0, *(end.end() for end in re.finditer(_FIELD_END, body))]
     by_offset = {b"%05d" % start: field for start, field in zip(starts, fields, strict=True)}
     return [by_offset[offset] for offset in offsets] if by_offset.keys() == {*offsets} else fields
+
+
+def written(record: Record) -> bytes:
+    """In UTF-8. Raises `RecordError` for what the format cannot hold."""
+    directory, body = bytearray(), bytearray()
+    for tag, data in record.fields:
+        text = data if is_control(tag) else well_formed(data)
+        if not is_control(tag) and len(text) == 2:  # Readers want something in every field.
+            text += "\x1fa"
+        field = (text or "  ").encode() + _FIELD_END
+        if len(field) > 9_999:
+            raise RecordError(f"field {tag} is over ISO 2709's 9,999 bytes; export it as marcxml")
+        directory += b"%b%04d%05d" % (tag.encode(), len(field), len(body))
+        body += field
+    base = _LEADER_SIZE + len(directory) + 1
+    if (size := base + len(body) + 1) > 99_999:
+        raise RecordError("the record is over ISO 2709's 99,999 bytes; export it as marcxml")
+    leader = f"{size:05d}{record.leader[5:12]}{base:05d}{record.leader[17:]}"
+    return leader.encode() + directory + _FIELD_END + body + _RECORD_END

@@ -16,6 +16,53 @@ _SWITCH = re.compile(rb"\x1b(?:([bgps])|(?:\$?([(,)-])|\$)!?([0-~]))")
 # How MARC-8 carries a character that it lacks.
 _REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,6});")
 
+# For each accent whose byte is a common letter in Latin-1, the letters that it is usually put on.
+_VOWELS = rb"aeiouy\xac\xad\xb8\xbc\xbd"
+_USUAL_LETTERS = {
+    0xE0: _VOWELS,
+    0xE1: _VOWELS,
+    0xE2: _VOWELS + b"cgklnrsz",
+    0xE3: _VOWELS + b"cghjsw",
+    0xE4: _VOWELS + b"gn",
+    0xE5: _VOWELS + rb"glnr\xa5\xb5",
+    0xE6: _VOWELS + b"g",
+    0xE7: b"cefgimnsuyz",
+    0xE8: _VOWELS,
+    0xE9: b"acdegilnorstuz",
+    0xEA: b"au",
+    0xEE: b"ou",
+    0xF1: b"aeiou",
+    0xF4: b"lmnr",
+    0xF6: b"bdghklnrstz",
+}
+_UNLIKELY = re.compile(
+    b"|".join(rb"%c(?![%b\xe0-\xfe])" % accent for accent in _USUAL_LETTERS.items())
+    + rb"|[\xe0-\xfe](?:[\x1e\x1f ,.;:]|[\xe0-\xfe]{3})|[\xc0-\xc8](?=[a-z]{2})",
+    re.IGNORECASE,
+)
+_PINYIN = re.compile(rb"\xe9[aiou]")
+# East Asian text that went through XML, which dropped its escapes and spelled out its punctuation.
+_STRIPPED_EAST_ASIAN = re.compile(rb"(?<!\x1b)\$1((?:[!-~]{3})+?)\(B")
+_ENTITIES = {b"&lt;": b"<", b"&gt;": b">", b"&quot;": b'"', b"&apos;": b"'", b"&amp;": b"&"}
+
+
+def oddities(data: bytes) -> float:
+    """How many accents stand where MARC-8 would hardly put them."""
+    # Cataloguers do misplace the commonest accents, whose bytes are rare letters in Latin-1.
+    misplaced = sum(0.4 if at[0] in b"\xe1\xe2\xe3" else 1 for at in _UNLIKELY.findall(data))
+    # A caron is rarer than Latin-1's é, above all on the vowels that only pinyin gives one.
+    return misplaced + 0.3 * (data.count(0xE9) + len(_PINYIN.findall(data)))
+
+
+def with_escapes_restored(data: bytes) -> bytes:
+    def restored(run: re.Match[bytes]) -> bytes:
+        escaped = b"\x1b$1%b\x1b(B" % run[1]
+        return escaped if _translated(escaped).count(UNKNOWN) * 9 <= len(run[1]) else run[0]
+
+    plain = re.sub(b"|".join(_ENTITIES), lambda entity: _ENTITIES[entity[0]], data)
+    repaired = _STRIPPED_EAST_ASIAN.sub(restored, plain)
+    return data if repaired == plain else repaired
+
 
 def decode(field: bytes) -> str:
     """One field. A byte with no meaning becomes `UNKNOWN`."""

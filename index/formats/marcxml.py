@@ -4,15 +4,25 @@ Each record is cut out of the text and parsed alone. So a bad one costs only its
 type is ever read: entities cannot expand, nor reach a file or the network.
 """
 
-import codecs
 import re
 from collections.abc import Iterable, Iterator
+from html import escape, unescape
 from xml.parsers import expat
 
 from index.errors import FileError, RecordError
 from index.formats.charsets import marked_encoding
 from index.formats.incoming import LARGEST_PIECE, TOO_LARGE, Incoming, Piece, Reading
-from index.records.marc import SUBFIELD, Field, is_control, make_record, standard_leader
+from index.formats.textfile import decoded_blocks
+from index.records.marc import (
+    SUBFIELD,
+    Field,
+    Record,
+    checked_leader,
+    checked_tag,
+    is_control,
+    make_record,
+    well_formed,
+)
 
 _PREFIX = r"(?:[\w.-]+:)?"
 _MARKUP = re.compile(
@@ -22,7 +32,16 @@ _MARKUP = re.compile(
 _MARC_CONTENT = re.compile(rf"<{_PREFIX}(?:leader|controlfield|datafield)\b")
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _LONGEST_TAG = 4096
-_DEFAULT_LEADER = "00000nam a2200000   4500"
+# SRU can pack a record as a string, and OAI-PMH tells of a deleted one by its header alone.
+_PACKED = re.compile(rf"<{_PREFIX}recordData>\s*(?:<!\[CDATA\[(.*)\]\]>|(&lt;[^<]*))", re.DOTALL)
+_DELETED = re.compile(rf"""<{_PREFIX}header\s+status=["']deleted""")
+_DELETED_RECORD = "<record><leader>00000dam a2200000   4500</leader></record>"
+
+FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1e\ufffe\uffff]")
+OPENING = (
+    b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim">\n'
+)
+CLOSING = b"</collection>\n"
 
 
 def recognises(head: bytes) -> bool:
@@ -39,7 +58,7 @@ def read(head: bytes, blocks: Iterable[bytes], encoding: str | None) -> Reading:
         b"x".decode(name, "ignore")
     except LookupError:
         raise FileError(f"unknown encoding {name!r}; name the right one with --encoding") from None
-    return Reading(_pieces(codecs.iterdecode(blocks, name, "surrogateescape")), decode)
+    return Reading(_pieces(decoded_blocks(blocks, name)), decode)
 
 
 def _stretches(blocks: Iterable[str]) -> Iterator[tuple[int, str | None]]:
@@ -78,6 +97,10 @@ def _stretches(blocks: Iterable[str]) -> Iterator[tuple[int, str | None]]:
 def _pieces(blocks: Iterable[str]) -> Iterator[Piece]:
     count = 0
     for line, text in _stretches(blocks):
+        if text and (packed := _PACKED.search(text)):
+            text = re.sub(r"\A\s*<\?xml[^>]*>", "", packed[1] or unescape(packed[2]))
+        elif text and _DELETED.search(text):
+            text = _DELETED_RECORD
         # OAI-PMH and SRU have a `record` element of their own around MARC's.
         if text is None or _MARC_CONTENT.search(text):
             count += 1
@@ -99,7 +122,7 @@ class _Builder:
     def start(self, name: str, attributes: dict[str, str]) -> None:
         element = name.rpartition(":")[2]
         if element in ("controlfield", "datafield"):
-            self._tag = self._checked_tag(attributes.get("tag", ""))
+            self._tag = checked_tag(attributes.get("tag", "").strip(), self.warnings)
             indicators = [(attributes.get(key) or " ")[0] for key in ("ind1", "ind2")]
             self._data = [] if is_control(self._tag) else indicators
         elif element == "subfield":
@@ -125,13 +148,6 @@ class _Builder:
         elif element == "datafield":
             self.fields.append(Field(self._tag, "".join(self._data)))
 
-    def _checked_tag(self, tag: str) -> str:
-        if not re.fullmatch("[0-9A-Za-z]{3}|[0-9]{1,2}", tag):
-            raise RecordError(f"{tag!r} is not a field tag")
-        if len(tag) < 3:
-            self.warnings.append(f"short tag: {tag!r} was read as {tag.zfill(3)}")
-        return tag.zfill(3)
-
 
 def decode(text: str) -> Incoming:
     builder = _Builder()
@@ -147,8 +163,30 @@ def decode(text: str) -> Incoming:
         raise RecordError(f"bad XML on line {error.lineno} of the record: {cause}") from None
     except UnicodeError:
         raise RecordError("the text is not in the file's encoding; name its --encoding") from None
-    leader = builder.leader
-    if len(leader) != len(_DEFAULT_LEADER):
-        builder.warnings.append(f"leader of the wrong length: {leader!r} was completed")
-        leader += _DEFAULT_LEADER[len(leader) :]
-    return Incoming(make_record(standard_leader(leader), builder.fields), builder.warnings)
+    leader = checked_leader(builder.leader, builder.warnings)
+    return Incoming(make_record(leader, builder.fields), builder.warnings)
+
+
+def written(record: Record) -> bytes:
+    """What XML cannot carry is left out: see `FORBIDDEN`."""
+    lines = ["<record>", f"  <leader>{_escaped(record.leader)}</leader>"]
+    for tag, data in record.fields:
+        if is_control(tag) or (SUBFIELD not in data and not tag.isdigit()):
+            lines.append(f'  <controlfield tag="{tag}">{_escaped(data)}</controlfield>')
+            continue
+        field = Field(tag, well_formed(data))
+        first, second = (_escaped(indicator) or " " for indicator in field.indicators)
+        lines.append(f'  <datafield tag="{tag}" ind1="{first}" ind2="{second}">')
+        lines += (
+            f'    <subfield code="{_escaped(code)}">{_escaped(value)}</subfield>'
+            for code, value in field.subfields
+            if _escaped(code)
+        )
+        lines.append("  </datafield>")
+    return "\n".join([*lines, "</record>\n"]).encode()
+
+
+def _escaped(text: str) -> str:
+    if not text.isprintable():
+        text = FORBIDDEN.sub("", text).replace(SUBFIELD, "")
+    return escape(text, quote=False).replace('"', "&quot;").replace("\r", "&#13;")

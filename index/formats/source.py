@@ -4,17 +4,29 @@ import gzip
 import io
 import zlib
 from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from itertools import chain
 
-from index.errors import FileError
-from index.formats import iso2709, marcxml, worksheet_csv
+from index.errors import FileError, SettingsError
+from index.formats import (
+    bibtex,
+    isis,
+    iso2709,
+    marcedit,
+    marcjson,
+    marcxml,
+    ris,
+    spreadsheets,
+    workbooks,
+)
+from index.formats.charsets import known_encoding, python_encoding
 from index.formats.incoming import Reading
+from index.formats.tables import Likeness, Table, from_lines
+from index.formats.textfile import TextFile, preview
 
 STANDARD_INPUT = "-"
 _BLOCK = 1 << 18
 _FOREIGN = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
     b"BZh": "compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it first",
@@ -39,26 +51,60 @@ class Source:
         self._file.close()
 
     def read(self) -> Reading:
+        head, whole = self._start()
+        encoding = python_encoding(self._encoding)
+        if not workbooks.recognises(head):
+            if marcxml.recognises(head):
+                return marcxml.read(head, whole, encoding)
+            if isis.recognises(head):
+                return isis.read(head, whole, encoding)
+            if iso2709.recognises(head):
+                return iso2709.read(head, whole, self._encoding)
+            text = preview(head, encoding)
+            if marcjson.recognises(text):
+                return marcjson.read(head, whole, encoding)
+            for form in (marcedit, ris, bibtex):
+                if form.recognises(text):
+                    reading: Reading = form.read(TextFile(head, whole, encoding))
+                    return reading
+        found, warnings = self._tables(head, whole, spreadsheets.likeness)
+        if not found:
+            raise FileError(
+                "this is not MARC, RIS or BibTeX, nor a spreadsheet with a column headed TITRE, "
+                "AUTEURS or DESCRIPTEURS (or TITLE, AUTHORS, SUBJECTS)"
+            )
+        return spreadsheets.read(found, warnings)
+
+    def tables(self, likeness: Likeness, wanted: str) -> tuple[list[Table], list[str]]:
+        """For what can only be a spreadsheet. The warnings grow as rows are taken."""
+        found, warnings = self._tables(*self._start(), likeness)
+        if not found:
+            raise FileError(f"this is not a spreadsheet with {wanted}")
+        return found, warnings
+
+    def _start(self) -> tuple[bytes, Iterator[bytes]]:
+        """Enough to recognise the file by, and the whole of it."""
         blocks = self._blocks()
         head = b""
         while len(head) < _BLOCK // 4 and (block := next(blocks, b"")):
             head += block
-        whole = chain([head], blocks)
         if not head.strip():
             raise FileError("the file is empty")
         for magic, description in _FOREIGN.items():
             if head.startswith(magic):
                 raise FileError(f"this is {description}")
-        if marcxml.recognises(head):
-            return marcxml.read(head, whole, self._encoding)
-        if iso2709.recognises(head):
-            return iso2709.read(whole, self._encoding)
-        if worksheet_csv.recognises(head, self._encoding):
-            return worksheet_csv.read(head, whole, self._encoding)
-        raise FileError(
-            "this is not MARC 21 (ISO 2709 or MARCXML), nor a worksheet CSV with a column headed "
-            "TITRE, AUTEURS or DESCRIPTEURS"
-        )
+        return head, chain([head], blocks)
+
+    def _tables(
+        self, head: bytes, whole: Iterator[bytes], likeness: Likeness
+    ) -> tuple[list[Table], list[str]]:
+        if workbooks.recognises(head):
+            return workbooks.tables(whole, likeness)
+        encoding = python_encoding(self._encoding)
+        if not from_lines(preview(head, encoding).split("\n"), likeness):
+            return [], []  # Its encoding is then beside the point.
+        lines = TextFile(head, whole, encoding)
+        return [*filter(None, [from_lines(lines, likeness)])], lines.warnings
 
     def _blocks(self) -> Iterator[bytes]:
         try:
@@ -75,3 +121,15 @@ class Source:
             raise FileError(f"the gzip data is damaged ({error})") from None
         except OSError as error:
             raise FileError(error.strerror) from None
+
+
+@contextmanager
+def opened(path: str, encoding: str | None) -> Iterator[Source]:
+    """A `FileError` that leaves the block names the file."""
+    if encoding and not known_encoding(encoding):
+        raise SettingsError(f"unknown encoding {encoding!r}; try a name such as cp1252")
+    try:
+        with closing(Source(path, encoding)) as source:
+            yield source
+    except FileError as error:
+        raise FileError(f"{path}: {error}") from None

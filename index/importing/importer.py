@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing
 from itertools import chain, islice
 
 from pyroaring import BitMap
 
-from index.errors import FileError, RecordError, SettingsError
-from index.formats.source import STANDARD_INPUT, Source
+from index.errors import RecordError, SettingsError
+from index.formats.incoming import Skipped
+from index.formats.source import STANDARD_INPUT, opened
 from index.importing import matching
-from index.importing.preparation import Outcome, Preparation, Ready, Skipped
+from index.importing.preparation import Outcome, Preparation, Ready
 from index.importing.report import ImportReport, Problem
 from index.importing.workers import Workers
 from index.records.identifiers import own_number
@@ -40,29 +41,16 @@ class Observer:
         """Every record has been read; the retrieval file is being written."""
 
 
-@contextmanager
-def _opened(path: str, encoding: str | None) -> Iterator[Source]:
-    try:
-        with closing(Source(path, encoding)) as source:
-            yield source
-    except FileError as error:
-        raise FileError(f"{path}: {error}") from None
-
-
 def check_request(paths: Sequence[str], institution: str | None, encoding: str | None) -> None:
     """Refuse at once what would fail anyway, before any bank is made or any time spent."""
     if institution is not None and not institution_code(institution):
         raise SettingsError(f"{institution!r} is not an institution code ({CODE_RULE})")
-    try:
-        b"x".decode(encoding or "ascii", "ignore")
-    except (LookupError, UnicodeError):
-        raise SettingsError(f"unknown encoding {encoding!r}; try a name such as cp1252") from None
     for path in paths:
         # A pipe can be read only once.
         if path != STANDARD_INPUT and (
             os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path)
         ):
-            with _opened(path, encoding) as source:
+            with opened(path, encoding) as source:
                 next(source.read().pieces, None)
 
 
@@ -73,17 +61,22 @@ def import_files(
     *,
     institution: str | None = None,
     encoding: str | None = None,
+    renumber: bool = False,
     workers: int = 0,
 ) -> ImportReport:
     """Call `check_request` first."""
     default = institution_code(institution or "") or bank_settings(store.folder).institution
-    with closing(Workers(workers)) as hands, updating(store, observer.waiting) as update:
+    what = " ".join(["import", *map(os.path.basename, paths)])
+    with (
+        closing(Workers(workers)) as hands,
+        updating(store, what, on_wait=observer.waiting) as update,
+    ):
         loader = _Loader(update, observer)
         outcomes = _outcomes(
             paths,
             encoding,
             observer,
-            lambda decode: Preparation(decode, default, update.rules),
+            lambda decode: Preparation(decode, default, update.rules, renumber),
             hands,
         )
         if update.wants_samples:
@@ -106,15 +99,15 @@ def _outcomes(
 ) -> Iterator[tuple[str, str, Outcome]]:
     earlier_bytes = records = 0
     for path in paths:
-        with _opened(path, encoding) as source:
+        with opened(path, encoding) as source:
             reading = source.read()
-            for warning in reading.warnings:
-                observer.problem(Problem(path, "", warning, rejected=False))
             for position, outcome in workers.prepare(reading.pieces, preparation(reading.decode)):
                 yield path, position, outcome
                 records += 1
                 if not records % 500:
                     observer.progress(earlier_bytes + source.bytes_read, records)
+            for warning in reading.warnings:
+                observer.problem(Problem(path, "", warning, rejected=False))
             if source.cut_short:
                 yield path, "end", RecordError("the gzip file is cut short; the rest is missing")
             earlier_bytes += source.bytes_read
@@ -151,17 +144,19 @@ class _Loader:
                 number = own_number(unpack(prepared.packed)).number
                 warnings = [*warnings, f"same 001 as another document, so a new dossier: {number}"]
         else:
-            old = matching.numbered_copy(update, prepared, ready.serial)
+            old = matching.numbered_copy(update, prepared, ready.serial, ready.past)
             seen = self._numbers_seen.setdefault(path, BitMap())
             if old and ready.serial in seen and not matching.is_same(old, prepared):
                 raise RecordError(f"an earlier row also has number {format_number(ready.serial)}")
             seen.add(ready.serial)
         if old is None:
-            update.add(prepared, ready.serial)
+            update.add(prepared, ready.serial, ready.past)
             self.report.added += 1
-        elif matching.is_same(old, prepared):
+            return warnings
+        added = tuple(dict.fromkeys(old.added + ready.past.added)) if ready.past else old.added
+        if matching.is_same(old, prepared) and added == old.added:
             self.report.unchanged += 1
         else:
-            update.replace(old, prepared)
+            update.replace(old, prepared, added)
             self.report.replaced += 1
         return warnings

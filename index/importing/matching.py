@@ -3,15 +3,16 @@
 from index import keys
 from index.errors import RecordError
 from index.records import identifiers, marc
-from index.records.dossier import Dossier
+from index.records.dossier import Dossier, Past
 from index.records.elements import title_proper
+from index.records.kinds import is_worksheet
 from index.records.marc import Record
-from index.records.worksheet import is_worksheet
 from index.text.descriptors import title_key
 from index.update import Prepared, Update
 
 # Some exports give every record the same 001. Comparing each with all would never end.
 _MOST_COMPARED = 20
+_NEW_NUMBERS = "; --renumber gives new numbers"
 
 
 def is_same(dossier: Dossier, prepared: Prepared) -> bool:
@@ -20,15 +21,19 @@ def is_same(dossier: Dossier, prepared: Prepared) -> bool:
     )
 
 
-def numbered_copy(update: Update, prepared: Prepared, serial: int) -> Dossier | None:
-    """The dossier that a worksheet names, unless the number plainly belongs to something else."""
+def numbered_copy(
+    update: Update, prepared: Prepared, serial: int, past: Past | None
+) -> Dossier | None:
+    """The dossier that a record names, unless the number plainly belongs to something else."""
     old = update.dossier(serial)
     if old is None:
         return None
     if old.institution != prepared.institution:
-        raise RecordError(f"dossier {old.number} belongs to {old.institution}")
-    if not is_worksheet(old.record) and _key(old.record) != _key(marc.unpack(prepared.packed)):
-        raise RecordError(f"dossier {old.number} is another document; leave NO empty for a new one")
+        raise RecordError(f"dossier {old.number} belongs to {old.institution}{_NEW_NUMBERS}")
+    # An export may come from another bank, which gave the same numbers to other documents.
+    ours = old.entered == past.entered if past else is_worksheet(old.record)
+    if not ours and _key(old.record) != _key(marc.unpack(prepared.packed)):
+        raise RecordError(f"dossier {old.number} is another document{_NEW_NUMBERS}")
     return old
 
 

@@ -4,9 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from index.errors import RecordError
-from index.formats.incoming import Incoming
+from index.formats.incoming import Incoming, Skipped
+from index.records import carrying
+from index.records.dossier import Past
 from index.records.identifiers import invalid_isbns
-from index.records.marc import Record
+from index.records.remarks import Cause, Remark
+from index.records.unimarc import as_marc21, is_unimarc
 from index.storage.meta import Rules
 from index.update import Prepared, prepare
 
@@ -21,29 +24,27 @@ _NOT_DOCUMENTS = {  # By leader/06.
 class Ready(NamedTuple):
     prepared: Prepared
     serial: int | None
+    past: Past | None
     warnings: Sequence[str]
-
-
-class Skipped(NamedTuple):
-    sort: str
 
 
 Outcome = Ready | Skipped | RecordError
 # A `Ready` travels between processes as a plain tuple, which pickles several times faster.
-Parcel = tuple[bytes, str, str, int | None, Sequence[str]] | Skipped | RecordError
+Parcel = tuple[bytes, str, str, int | None, Past | None, Sequence[str]] | Skipped | RecordError
 
 
 def unwrapped(parcel: Parcel) -> Outcome:
     if isinstance(parcel, (Skipped, RecordError)):
         return parcel
-    packed, institution, listed, serial, warnings = parcel
-    return Ready(Prepared(packed, institution, listed), serial, warnings)
+    packed, institution, listed, serial, past, warnings = parcel
+    return Ready(Prepared(packed, institution, listed), serial, past, warnings)
 
 
 class Preparation(NamedTuple):
-    decode: Callable[[Any], Incoming]
+    decode: Callable[[Any], Incoming | Skipped]
     institution: str
     rules: Rules
+    renumber: bool
 
     def run(self, contents: list[Any]) -> list[Parcel]:
         """`unwrapped` makes outcomes of these."""
@@ -56,18 +57,21 @@ class Preparation(NamedTuple):
         return outcomes
 
     def _one(self, content: Any) -> Parcel:
-        record, warnings, serial, institution = self.decode(content)
+        incoming = self.decode(content)
+        if isinstance(incoming, Skipped):
+            return incoming
+        record, warnings, serial, institution, past = incoming
         if record.leader[6] in _NOT_DOCUMENTS:
             return Skipped(_NOT_DOCUMENTS[record.leader[6]])
         if record.leader[5] == "d":
             return Skipped("deleted")
-        if _is_unimarc(record):
-            raise RecordError("this is UNIMARC (its title is in field 200), not MARC 21")
+        if carrying.TAG in record.tags and (carried := carrying.unloaded(record)):
+            serial, institution, record, *_ = dossier = carried[0]
+            past = dossier.past
+        elif is_unimarc(record.tags) and not past:
+            record = as_marc21(record)
         prepared = prepare(record, institution or self.institution, self.rules)
-        if "020" in record.tags:
-            warnings = [*warnings, *(f"invalid ISBN, kept: {n}" for n in invalid_isbns(record))]
-        return (*prepared, serial, warnings)
-
-
-def _is_unimarc(record: Record) -> bool:
-    return "245" not in record.tags and "200" in record.tags
+        if "020" in record.tags and not past:
+            invalid = (str(Remark(Cause.INVALID_ISBN, isbn)) for isbn in invalid_isbns(record))
+            warnings = [*warnings, *invalid]
+        return (*prepared, None if self.renumber else serial, past, warnings)

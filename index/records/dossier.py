@@ -11,6 +11,14 @@ class AddedDescriptor(NamedTuple):
     user: int
 
 
+class Past(NamedTuple):
+    """What a dossier brings back from an export, beside its number, institution and record."""
+
+    added: tuple[AddedDescriptor, ...]
+    entered: int
+    changed: int
+
+
 class Dossier(NamedTuple):
     """`entered` and `changed` are seconds since 1970, UTC."""
 
@@ -25,3 +33,7 @@ class Dossier(NamedTuple):
     def number(self) -> str:
         """The serial and its check digit, as users see it."""
         return format_number(self.serial)
+
+    @property
+    def past(self) -> Past:
+        return Past(self.added, self.entered, self.changed)

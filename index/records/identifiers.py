@@ -86,6 +86,10 @@ def in_field(tag: str, data: str) -> list[Identifier]:
     return [found for found in map(read, values_reader(codes)(data)) if found.number]
 
 
+def is_valid_isbn(text: str) -> bool:
+    return _isbn(text)[1]
+
+
 def invalid_isbns(record: Record) -> list[str]:
     checked = (_isbn(value) for field in record.get("020") for value in field.values("a"))
     return [digits for digits, valid in checked if digits and not valid]

@@ -91,6 +91,10 @@ def kind_of(record: Record) -> str:
     return "THESE" if "502" in record.tags else _kind_of_text(record.leader, fixed)
 
 
+def is_worksheet(record: Record) -> bool:
+    return any(field.text("2") == WORKSHEET_SOURCE for field in record.get("887"))
+
+
 def _stated_kind(record: Record) -> str | None:
     for field in record.get("887"):
         if field.text("2") == WORKSHEET_SOURCE and field.text("a").startswith(KIND_ELEMENT):

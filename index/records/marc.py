@@ -5,6 +5,9 @@ from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from index.errors import RecordError
+
+BOOK_LEADER = "00000nam a2200000   4500"
 SUBFIELD = "\x1f"
 _FIELD = "\x1e"
 
@@ -96,4 +99,32 @@ def in_any_script(record: Record, tags: Collection[str]) -> list[Field]:
 
 def standard_leader(leader: str) -> str:
     """Blank out what describes one file's layout, so that equal records compare equal."""
+    if not (leader.isascii() and leader.isprintable()):
+        leader = re.sub("[^ -~]", " ", leader)
     return f"00000{leader[5:9]}a2200000{leader[17:20]}4500"
+
+
+def well_formed(data: str) -> str:
+    """A data field with exactly two indicators. Any other text before a subfield becomes $a."""
+    if data[2:3] == SUBFIELD and SUBFIELD not in data[:2] and data[:2].isascii():
+        return data
+    start, mark, rest = data.partition(SUBFIELD)
+    if len(start) <= 2 and start.isascii():
+        return start.ljust(2) + mark + rest
+    if re.match("[0-9 ]{2}", start):
+        return f"{start[:2]}{SUBFIELD}a{start[2:]}{mark}{rest}"
+    return f"  {SUBFIELD}a{data}"
+
+
+def checked_tag(tag: str, warnings: list[str]) -> str:
+    if not re.fullmatch("[0-9A-Za-z]{3}|[0-9]{1,2}", tag):
+        raise RecordError(f"{tag[:20]!r} is not a field tag")
+    if len(tag) < 3:
+        warnings.append(f"short tag: {tag!r} was read as {tag.zfill(3)}")
+    return tag.zfill(3)
+
+
+def checked_leader(leader: str, warnings: list[str]) -> str:
+    if len(leader) != len(BOOK_LEADER):
+        warnings.append(f"leader of the wrong length: {leader[:40]!r} was completed")
+    return standard_leader(leader + BOOK_LEADER[len(leader) :])

@@ -48,9 +48,13 @@ class Codec:
         return self._compressors[number].compress(data)
 
     def decompress(self, data: bytes, number: int, load: Callable[[int], bytes]) -> bytes:
+        """Raises `ValueError` if the data is damaged."""
         self.prepare(number, load)
-        with self._lock:
-            return self._decompressors[number].decompress(data)
+        try:
+            with self._lock:
+                return self._decompressors[number].decompress(data)
+        except Exception as error:  # Naming zstd's own error would cost an import on each call.
+            raise ValueError(error) from None
 
     def prepare(self, number: int, load: Callable[[int], bytes]) -> None:
         if number not in self._decompressors:

@@ -6,8 +6,10 @@ UTF-8 text: dates of entry and change, institution, users' descriptors and recor
 
 from collections.abc import Iterable, Iterator
 
+from index.errors import BankError
 from index.records import marc
 from index.records.dossier import AddedDescriptor, Dossier
+from index.records.numbers import format_number
 from index.storage import compression
 from index.storage.meta import Meta
 from index.storage.trees import STUB, TreePair
@@ -60,24 +62,41 @@ class MasterFile:
         head = self._trees.head(key)
         return None if head is None else self._decoded(key, head)
 
-    def put(self, serial: int, new_entry: bytes, *, last: bool) -> None:
-        """`last` promises that no dossier has this serial or a higher one."""
+    def serials(self) -> Iterator[int]:
+        return (int.from_bytes(key) for key, _ in self._trees.heads_from(bytes(4)))
+
+    def put(self, serial: int, new_entry: bytes, *, last: bool) -> bytes:
+        """Returns the value stored. `last` promises that no dossier has so high a serial."""
         number = self._dictionary = self._dictionary or self._meta.newest_dictionary
         value = bytes([number]) + self._codec.compress(new_entry, number, self._meta.dictionary)
         self._trees.put(serial.to_bytes(4), value, was_long=not last, last=last)
+        return value
 
-    def delete(self, serial: int) -> None:
-        self._trees.delete(serial.to_bytes(4))
+    def stored(self, serial: int) -> bytes:
+        """The value as the journal keeps it: empty if there is no such dossier."""
+        key = serial.to_bytes(4)
+        head = self._trees.head(key) or b""
+        return self._trees.body(key) if head and head[0] == STUB else head
+
+    def store(self, serial: int, value: bytes) -> None:
+        if value:
+            self._trees.put(serial.to_bytes(4), value, was_long=True)
+        else:
+            self._trees.delete(serial.to_bytes(4))
+
+    def dossier_in(self, serial: int, value: bytes) -> Dossier | None:
+        return self._decoded(serial.to_bytes(4), value) if value else None
 
     @property
     def wants_samples(self) -> bool:
         return self._meta.newest_dictionary == compression.NO_DICTIONARY
 
-    def learn_from(self, entries: list[bytes]) -> None:
-        """Compress later dossiers with a dictionary of what these have in common."""
+    def learn_from(self, entries: list[bytes]) -> bytes | None:
+        """Compress later dossiers with a dictionary of what these have in common, and return it."""
         if dictionary := compression.train(entries):
             self._meta.add_dictionary(dictionary)
             self._dictionary = None
+        return dictionary
 
     def load_dictionaries(self) -> None:
         for number in range(compression.NO_DICTIONARY, self._meta.newest_dictionary + 1):
@@ -85,5 +104,9 @@ class MasterFile:
 
     def _decoded(self, key: bytes, head: bytes) -> Dossier:
         value = self._trees.body(key) if head[0] == STUB else head
-        stored = self._codec.decompress(value[1:], value[0], self._meta.dictionary)
-        return _dossier(int.from_bytes(key), stored)
+        serial = int.from_bytes(key)
+        try:
+            stored = self._codec.decompress(value[1:], value[0], self._meta.dictionary)
+            return _dossier(serial, stored)
+        except ValueError:
+            raise BankError(f"dossier {format_number(serial)} is damaged") from None

@@ -21,6 +21,15 @@ class Rules(NamedTuple):
     call_number_field: str
 
 
+class JournalPosition(NamedTuple):
+    """The last batch that the bank committed, and where the journal has it."""
+
+    batch: int = 0
+    file: int = 0
+    start: int = 0
+    token: bytes = bytes(8)
+
+
 class Meta:
     def __init__(self, transaction: lmdb.Transaction[bytes], tree: lmdb._Database) -> None:
         self._transaction = transaction
@@ -64,6 +73,17 @@ class Meta:
     @cancelled.setter
     def cancelled(self, serials: BitMap) -> None:
         self._put("cancelled", serials.serialize())
+
+    @property
+    def journal(self) -> JournalPosition:
+        if not (stored := self._get("journal", b"")):
+            return JournalPosition()
+        batch, file, start, token = stored.decode().split()
+        return JournalPosition(int(batch), int(file), int(start), bytes.fromhex(token))
+
+    @journal.setter
+    def journal(self, at: JournalPosition) -> None:
+        self._put("journal", f"{at.batch} {at.file} {at.start} {at.token.hex()}".encode())
 
     @property
     def newest_dictionary(self) -> int:

@@ -8,7 +8,7 @@ serials, then the removed ones.
 
 from array import array
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
-from itertools import islice
+from itertools import islice, takewhile
 from operator import itemgetter
 
 from pyroaring import BitMap
@@ -99,6 +99,9 @@ class RetrievalFile:
 
     def keys_from(self, first: str) -> Iterator[str]:
         return (key.decode() for key, _ in self._trees.heads_from(first.encode()))
+
+    def keys_starting(self, prefix: str) -> Iterator[str]:
+        return takewhile(lambda key: key.startswith(prefix), self.keys_from(prefix))
 
     def union(
         self, first: str, last: str, accepts: Callable[[str], object] | None = None

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import fcntl
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Self
@@ -16,10 +15,12 @@ from index.errors import BankError
 from index.storage import trees
 from index.storage.compression import Codec
 from index.storage.hints import Hints
+from index.storage.locks import write_lock
 from index.storage.master import MasterFile
 from index.storage.meta import FORMAT_VERSION, Meta
 from index.storage.pages import largest_node
 from index.storage.recent import RecentLists
+from index.storage.registers import Registers
 from index.storage.retrieval import RetrievalFile
 
 DATA_FILE = "data.mdb"
@@ -51,6 +52,10 @@ class Snapshot:
     @property
     def meta(self) -> Meta:
         return Meta(self._transaction, self._store._trees[trees.META])
+
+    @property
+    def registers(self) -> Registers:
+        return Registers(self._transaction, self._store._trees[trees.REGISTERS])
 
     @property
     def master(self) -> MasterFile:
@@ -128,20 +133,27 @@ class Store:
             self.hints.touch()
 
     @contextmanager
-    def writing(self, on_wait: Callable[[], None] | None = None) -> Iterator[Snapshot]:
-        """One transaction, committed if the block ends well. Only `index.update` uses it."""
-        with _write_lock(self.folder, on_wait):
-            try:
-                self._make_writable()
-                # A killed process leaves its reader behind, which would keep pages from reuse.
-                self._environment.reader_check()
-                with self._environment.begin(write=True) as transaction:
-                    yield Snapshot(self, transaction, None)
-            except BaseException as error:
-                self._codec = Codec()  # It may know a dictionary that was never committed.
-                if isinstance(error, lmdb.Error):
-                    raise _bank_error(self.path, error) from None
-                raise
+    def writing(self) -> Iterator[Snapshot]:
+        """One transaction, committed if the block ends well. The caller holds the write lock."""
+        try:
+            self._make_writable()
+            # A killed process leaves its reader behind, which would keep pages from reuse.
+            self._environment.reader_check()
+            with self._environment.begin(write=True) as transaction:
+                yield Snapshot(self, transaction, None)
+        except BaseException as error:
+            self._codec = Codec()  # It may know a dictionary that was never committed.
+            if isinstance(error, lmdb.Error):
+                raise _bank_error(self.path, error) from None
+            raise
+
+    def copy_to(self, folder: str) -> None:
+        """Write one moment of `data.mdb`, without its free pages. Writers need not wait."""
+        try:
+            with self.snapshot():
+                self._environment.copy(folder, compact=True)
+        except lmdb.Error as error:
+            raise _bank_error(os.path.join(folder, DATA_FILE), error) from None
 
     def _reader_left(self) -> None:
         with self._readers_changed:
@@ -182,7 +194,7 @@ def create_data_file(folder: str) -> None:
     """Make an empty `data.mdb`, whole or not at all, unless another process just has."""
     path = os.path.join(folder, DATA_FILE)
     draft = path + ".new"
-    with _write_lock(folder, None):
+    with write_lock(folder):
         if os.path.exists(path):
             return
         if os.path.exists(draft):
@@ -234,19 +246,3 @@ def _bank_error(path: str, error: lmdb.Error) -> BankError:
     if isinstance(error, lmdb.InvalidError):
         return BankError(f"{path} is not a BADADUQ bank")
     return BankError(f"{path}: {getattr(error, 'reason', None) or error}")
-
-
-@contextmanager
-def _write_lock(folder: str, on_wait: Callable[[], None] | None) -> Iterator[None]:
-    """LMDB's own lock can be neither tried nor interrupted, so writers take this one first."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            if on_wait:
-                on_wait()
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(descriptor)

@@ -15,11 +15,11 @@ from index.errors import BankError
 if TYPE_CHECKING:
     import lmdb
 
-META = b"meta"
+META, REGISTERS = b"meta", b"registers"
 MASTER, MASTER_LONG = b"master", b"master long"
 RETRIEVAL, RETRIEVAL_LONG = b"retrieval", b"retrieval long"
 LONG_TREES = (MASTER_LONG, RETRIEVAL_LONG)
-TREES = (META, MASTER, RETRIEVAL, *LONG_TREES)
+TREES = (META, REGISTERS, MASTER, RETRIEVAL, *LONG_TREES)
 
 # The first byte of a stub. Every other value starts with another byte.
 STUB = 0
@@ -51,7 +51,7 @@ class TreePair:
 
     def heads_from(self, key: bytes) -> Iterator[tuple[bytes, bytes]]:
         cursor = self._transaction.cursor(self._short)
-        return iter(cursor) if cursor.set_range(key) else iter(())
+        return iter(cursor) if (cursor.set_range(key) if key else cursor.first()) else iter(())
 
     def body(self, key: bytes) -> bytes:
         """The value that a stub stands for."""

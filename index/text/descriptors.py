@@ -137,10 +137,13 @@ def name_words(text: str) -> list[str]:
     return [_without_apostrophes(word) for word in words] if "'" in folded else words
 
 
+def significant_words(title: str) -> Iterator[str]:
+    return filterfalse(_SKIPPED_IN_TITLE_KEYS.__contains__, plain_words(title))
+
+
 def title_key(title: str) -> str:
     """The 3,1,1,1 key, such as `VOC,C,I,R`. Empty when the title has no word."""
-    significant = filterfalse(_SKIPPED_IN_TITLE_KEYS.__contains__, plain_words(title))
-    words = [*islice(significant, 4)] or [*islice(plain_words(title), 4)]
+    words = [*islice(significant_words(title), 4)] or [*islice(plain_words(title), 4)]
     if not words:
         return ""
     first, second, third, fourth = [*words, "", "", ""][:4]

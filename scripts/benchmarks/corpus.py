@@ -16,6 +16,7 @@ import pymarc
 
 from index import keys
 from index.errors import FileError, RecordError
+from index.formats.incoming import Incoming
 from index.formats.source import Source
 from index.records import elements
 from index.records.marc import SUBFIELD, Field, Record, is_control, make_record
@@ -36,14 +37,16 @@ def _read(path: str) -> Iterator[Record]:
             for _, content in reading.pieces:
                 with suppress(RecordError):
                     if not isinstance(content, RecordError):
-                        yield reading.decode(content).record
+                        incoming = reading.decode(content)
+                        if isinstance(incoming, Incoming):
+                            yield incoming.record
     except FileError as error:
         raise FileError(f"{path}: {error}") from None
 
 
 def _words(record: Record) -> str:
     """What a bare word finds, in a spelling that no peer would cut or fold any further."""
-    found = keys.all_keys(keys.record_keys(record, "", ""), ())
+    found = keys.all_keys(keys.record_keys(record, "", ""), (), ())
     words = " ".join(sorted(key[1:] for key in found if key[0] == keys.WORD))
     return re.sub("[^A-Z0-9 ]", "0", words).lower()
 

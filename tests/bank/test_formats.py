@@ -116,7 +116,7 @@ def test_fields_stored_out_of_order(library):
             "Été à \ufffd",
             "damaged UTF-8: 1 characters became U+FFFD",
         ),
-        (b"a\xffb", b" ", "a\ufffdb", "bytes with no meaning in MARC-8: 1 became U+FFFD"),
+        (b"a\xafb", b" ", "a\ufffdb", "bytes with no meaning in MARC-8: 1 became U+FFFD"),
     ],
 )
 def test_encoding_is_decided_record_by_record(library, stored, coding, title, warning):
@@ -156,11 +156,6 @@ def test_records_that_describe_no_document_are_skipped_by_name(library):
     assert library.report.skipped == {"authority": 2, "holdings": 1, "deleted": 1}
 
 
-def test_unimarc_is_refused_by_name(library):
-    assert library.load([record("200 $aTitre", "700 $aNom")]) == (0, 0, 0, 1)
-    assert "UNIMARC" in library.problems[0].cause
-
-
 @given(
     st.lists(st.tuples(st.integers(0, 150), st.binary(max_size=3), st.integers(0, 3)), max_size=4)
 )
@@ -168,8 +163,8 @@ def test_any_damage_gives_a_record_or_our_own_error(edits):
     data = bytearray(iso2709(*THREE))
     for place, inserted, removed in edits:
         data[place : place + removed] = inserted
-    whole = list(reader.read([bytes(data)], None).pieces)
-    assert list(reader.read([bytes([byte]) for byte in data], None).pieces) == whole
+    whole = list(reader.read(b"", [bytes(data)], None).pieces)
+    assert list(reader.read(b"", [bytes([byte]) for byte in data], None).pieces) == whole
     for _, piece in whole:
         try:
             leader = reader.decode(piece).record.leader
@@ -240,7 +235,7 @@ def test_a_gzip_file_cut_short_keeps_what_came_before(library):
     ("content", "cause"),
     [
         (b"", "empty"),
-        (b"Dear librarian,\nhere are the files.", "not MARC 21"),
+        (b"Dear librarian,\nhere are the files.", "not MARC, RIS"),
         (b"<html><body/></html>", "no MARC record"),
         (b"PK\x03\x04rest", "workbook"),
         (gzip.compress(iso2709(*THREE))[:-8] + bytes(8), "gzip data is damaged"),
@@ -330,9 +325,10 @@ def test_a_stray_byte_spoils_no_other_letter(library):
 
 
 def test_numbers_as_spreadsheets_write_them(library):
-    library.load('TITRE,PAGES,DATE\nOne,12.0,1958.0\nTwo,n/a,"1,958"\n')
-    assert library.only("D=1958").record.get("300")[0].text("a") == "12 p."
+    library.load('TITRE,PAGES,DATE\nOne,12.0,1958.0\nTwo,n/a,"1,958"\nThree,,soon\n')
+    assert library.only("ONE").record.get("300")[0].text("a") == "12 p."
+    assert library.serials("D=1958") == [1, 2]
     assert [cause.partition(":")[0] for _, cause in causes(library)] == [
-        "no year in DATE",
         "no number of pages in PAGES",
+        "no year in DATE",
     ]

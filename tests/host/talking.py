@@ -15,7 +15,7 @@ def talk(bank, *lines, logged_in=True, user=0, **origin):
     async def hear(caller):
         heard = b""
         while not heard.endswith(b"\n? ") and (data := await asyncio.wait_for(caller.read(), 20)):
-            heard += data
+            heard += data.replace(b"\0", b"")
         return heard.decode().removesuffix("? ").split("\r\n")[:-1]
 
     async def converse():

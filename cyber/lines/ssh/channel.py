@@ -1,18 +1,20 @@
-"""One ssh channel: the dialogue, a command, or SFTP."""
+"""One ssh channel: the dialogue, a command, a batch or SFTP."""
 
 from __future__ import annotations
 
 import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from time import monotonic
 from typing import Any, cast
 
 from cyber.accounts.register import GUEST, Account
 from cyber.dialogue.conversation import converse, obey_all
 from cyber.dialogue.login import NO_GUESTS
 from cyber.dialogue.session import Session
-from cyber.dialogue.terminal import Origin
+from cyber.dialogue.terminal import HungUp, Interrupted, Origin
 from cyber.lines.exchange import Call, Exchange
+from cyber.lines.ssh.batch import Batch, is_batch
 from cyber.lines.ssh.sftp import SftpSession
 from cyber.lines.tcp import BUFFER_BYTES
 from cyber.paper.profiles import profile_for
@@ -40,6 +42,7 @@ class Channel(asyncssh.SSHServerSession[bytes]):
         self._teletype = exchange.teletype(self, Wiring(exchange.site.profiles["plain"], "\n"))
         self._call: Call | None = None
         self._sftp: SftpSession | None = None
+        self._batch: Batch | None = None
         self._window_open = self._connection_writable = True
 
     def connection_made(self, chan: asyncssh.SSHServerChannel[bytes]) -> None:
@@ -90,10 +93,16 @@ class Channel(asyncssh.SSHServerSession[bytes]):
             conversational=not command,
             scripted=bool(command) or self._channel.get_terminal_type() is None,
         )
+        if command and is_batch(command):
+            self._batch = Batch(command, self._exchange.site.limits.batch_mb, self._complain)
         talk = self._talk(session, command)
         self._call = self._exchange.connect(session, self._teletype, talk, self._hang_up)
 
     def data_received(self, data: bytes, datatype: asyncssh.DataType) -> None:
+        if self._batch:
+            self._teletype.last_activity = monotonic()
+            self._batch.receive(data)
+            return
         if not self._sftp:
             self._teletype.receive(data)
             return
@@ -111,7 +120,7 @@ class Channel(asyncssh.SSHServerSession[bytes]):
             self._teletype.receive_break()
 
     def eof_received(self) -> bool:
-        self._teletype.end_input()
+        (self._batch or self._teletype).end_input()
         if self._sftp:
             self._sftp.eof_received()
         return True  # Piped input is still owed its answers.
@@ -120,6 +129,8 @@ class Channel(asyncssh.SSHServerSession[bytes]):
         self._deadline.cancel()
         if self._call:
             self._call.line_lost()
+            if self._batch:
+                self._call.task.cancel()
         if self._sftp:
             self._sftp.connection_lost(exc)
         self._on_gone(self)
@@ -149,6 +160,10 @@ class Channel(asyncssh.SSHServerSession[bytes]):
         else:
             self._channel.pause_reading()
 
+    def _complain(self, text: bytes) -> None:
+        with suppress(OSError):
+            self._channel.write_stderr(text)
+
     def _pass_on_writable(self) -> None:
         (self._sftp or self._teletype).set_writable(self._window_open and self._connection_writable)
 
@@ -165,6 +180,9 @@ class Channel(asyncssh.SSHServerSession[bytes]):
     async def _talk(self, session: Session, command: str | None) -> None:
         if not command:
             await converse(session)
+        elif self._batch:
+            with suppress(HungUp, Interrupted):
+                await self._batch.run(session, has_terminal=bool(self._channel.get_terminal_type()))
         elif session.logged_in:
             await obey_all(session, command.splitlines())
         else:
@@ -176,5 +194,6 @@ class Channel(asyncssh.SSHServerSession[bytes]):
         session = self._call and self._call.session
         if session and not self._channel.is_closing():
             self._drop_after(self._exchange.site.limits.idle_seconds)
+            status = 2 if session.refused and not session.conversational else 0
             with suppress(OSError):
-                self._channel.exit(2 if session.refused and not session.conversational else 0)
+                self._channel.exit(self._batch.status if self._batch else status)

@@ -4,11 +4,11 @@ import asyncio
 from pathlib import Path
 
 from cyber.address import Address, LineError, cannot_listen
-from cyber.files import write_private
 from cyber.lines.exchange import Exchange
 from cyber.lines.ssh.connection import Connection
 from cyber.quiet_asyncssh import asyncssh
 from cyber.spool.jobs import Spool
+from index.files import write_private
 
 HOST_KEY_FILE = "ssh_host_key"
 # Dropbear fails unless curve25519-sha256 comes first.

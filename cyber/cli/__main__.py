@@ -1,0 +1,5 @@
+import sys
+
+from cyber.cli import main
+
+sys.exit(main())

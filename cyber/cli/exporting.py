@@ -1,0 +1,48 @@
+"""`badaduq export`."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+
+from cyber.cli.common import DONE, DONE_WITH_FAULTS, bank_folder, counted, output, tell
+from index.errors import BadaduqError
+from index.exporting import export
+from index.opening import open_store
+from index.query.evaluation import find, finish
+from index.query.parser import parse
+from index.records.dossier import Dossier
+
+_BY_ENDING = {".xml": "marcxml", ".json": "json", ".csv": "csv", ".ris": "ris"}
+
+
+def run(arguments: Namespace) -> int:
+    ending = os.path.splitext(arguments.output or "")[1].lower()
+    form = arguments.format or _BY_ENDING.get(ending, "marc")
+    if form == "marc" and not arguments.output and sys.stdout.isatty():
+        raise BadaduqError("ISO 2709 is not for a terminal; give -o FILE, or another --format")
+    query = None if arguments.query is None else parse(arguments.query)
+    left_out = []
+
+    def complain(dossier: Dossier, cause: str, is_left_out: bool) -> None:
+        tell(f"dossier {dossier.number}: {'left out' if is_left_out else 'warning'}: {cause}")
+        if is_left_out:
+            left_out.append(dossier.serial)
+
+    with (
+        open_store(bank_folder(arguments), resident=False, notify=tell) as store,
+        store.snapshot() as snapshot,
+        output(arguments.output) as file,
+    ):
+        master = snapshot.master
+        found = query and finish(find(query.tree, snapshot)).serials
+        if query and (query.reinterpreted or not found):
+            tell(f"read as: {query.reading}")
+
+        def dossiers() -> Iterator[Dossier]:
+            return iter(master) if found is None else filter(None, map(master.get, found))
+
+        export(form, dossiers, snapshot.meta.rules.call_number_field, file, complain)
+        count = len(master if found is None else found) - len(left_out)
+    tell(f"{counted(count, 'dossier')} exported")
+    return DONE_WITH_FAULTS if left_out else DONE

@@ -1,0 +1,26 @@
+"""`badaduq restore`."""
+
+import signal
+from argparse import Namespace
+from pathlib import Path
+
+from cyber.cli.common import DONE, bank_folder, counted, say
+from index.errors import BadaduqError
+from index.keeping.backups import restore
+
+
+def run(arguments: Namespace) -> int:
+    backup, journal = (
+        Path(name) if name else None for name in (arguments.backup, arguments.journal)
+    )
+    if not (backup or journal):
+        raise BadaduqError("name a backup, a --journal, or both")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    done = restore(Path(bank_folder(arguments)), backup, journal, replace=arguments.replace)
+    replayed = f", with {counted(done.replayed, 'batch', 'batches')} from the journal" * bool(
+        journal
+    )
+    say(f"{counted(done.dossiers, 'dossier')} restored, as of batch {done.batch}{replayed}")
+    if done.set_aside:
+        say(f"what was there is kept in {done.set_aside}")
+    return DONE

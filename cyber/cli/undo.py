@@ -1,0 +1,34 @@
+"""`badaduq undo`."""
+
+from argparse import Namespace
+
+from cyber.cli.common import DONE, DONE_WITH_FAULTS, bank_folder, tell, waiting
+from index.errors import BankError
+from index.keeping.history import undo
+from index.opening import open_store
+from index.update import updating
+
+_MOST_NAMED = 20
+
+
+def run(arguments: Namespace) -> int:
+    number = arguments.batch
+    with (
+        open_store(bank_folder(arguments), resident=False, notify=tell) as store,
+        updating(store, f"undo {number}", on_wait=waiting) as update,
+    ):
+        left = undo(store, update, number)
+        for name in left[:_MOST_NAMED]:
+            tell(f"{name} has changed since batch {number}")
+        if left and not arguments.partial:
+            raise BankError(
+                f"nothing was undone. Undo the later batches first, or give --partial to leave "
+                f"what has changed since ({len(left)} in all)"
+            )
+        done = (
+            "had nothing left to undo"
+            if update.changes_nothing
+            else f"undone, as batch {update.batch}"
+        )
+    print(f"batch {number} {done}")
+    return DONE_WITH_FAULTS if left else DONE

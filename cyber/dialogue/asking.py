@@ -1,0 +1,39 @@
+"""What commands share: a dossier's number as an argument, and a question to answer yes or no."""
+
+import re
+
+from cyber.dialogue.session import Session
+from cyber.dialogue.table import Refusal
+from cyber.paper.description import NO_DOSSIER
+from cyber.paper.messages import Message, fault_message
+from index.errors import NumberError
+from index.query.faults import Fault
+from index.records.dossier import Dossier
+from index.records.numbers import format_number, parse_number
+from index.text.folding import fold
+
+YES, NO = ("O", "OUI", "Y", "YES"), ("N", "NON", "NO")
+
+
+def serial_from(number: str) -> int:
+    if not re.fullmatch("0*[1-9][0-9]{1,9}", number):
+        raise Refusal(fault_message(Fault.NUMBER_EXPECTED))
+    try:
+        return parse_number(number)
+    except NumberError:
+        raise Refusal(fault_message(Fault.CHECK_DIGIT)) from None
+
+
+def dossier_from(session: Session, number: str) -> Dossier:
+    serial = serial_from(number)
+    with session.site.store.snapshot() as snapshot:
+        dossier = snapshot.master.get(serial)
+    if not dossier:
+        raise Refusal(NO_DOSSIER, number=format_number(serial))
+    return dossier
+
+
+async def agrees(session: Session, question: Message, **values: object) -> bool:
+    """Anything but yes is no."""
+    session.say(question, **values)
+    return fold(await session.terminal.ask()).strip() in YES

@@ -1,0 +1,1 @@
+"""Keeping the bank from a terminal: entry, correction, cancellation and users' descriptors."""

@@ -1,0 +1,144 @@
+"""Adding one batch to the journal, under the bank's write lock.
+
+The order is: the batch on disk, the bank's commit, the seal. So after a crash, a batch beyond the
+bank's position is dropped if it is unsealed. A sealed one there shows that `data.mdb` is an old
+copy, and nothing more is written.
+"""
+
+import json
+import os
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from pyroaring import BitMap
+
+from index.errors import BankError
+from index.files import give_to_folder_owner, sync
+from index.journal import batches
+from index.journal.batches import CHANGE, HEADER, MAGIC, SEAL_OFFSET, Header, Summary, header_at
+from index.storage.meta import JournalPosition
+
+_LARGEST_FILE = 64 << 20  # A batch is never split, so a file may be larger.
+_BUFFER = 1 << 20
+
+
+class BatchWriter:
+    def __init__(self, bank_folder: str, position: JournalPosition) -> None:
+        self._journal = Path(bank_folder, batches.FOLDER)
+        self._previous = position
+        self._file: BinaryIO | None = None
+        self._waiting = bytearray()
+        self._size = self._checksum = 0
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._waiting or self._size)
+
+    def add(self, kind: bytes, key: bytes, before: bytes, after: bytes) -> None:
+        self._waiting += CHANGE.pack(kind, len(key), len(before), len(after)) + key + before + after
+        if len(self._waiting) > _BUFFER:
+            self._write()
+
+    def finish(self, summary: Summary, serials: BitMap) -> JournalPosition:
+        """Put the batch on disk. Returns the position for the bank to commit."""
+        changes_size = self._size + len(self._waiting)
+        self._waiting += json.dumps(summary).encode() + b"\n" + serials.serialize()
+        file = self._write()
+        header = Header(
+            MAGIC,
+            False,
+            self._previous.batch + 1,
+            os.urandom(8),
+            self._previous.token,
+            changes_size,
+            self._size - changes_size,
+            self._checksum,
+        )
+        os.pwrite(file.fileno(), HEADER.pack(*header), self._start)
+        os.fsync(file.fileno())
+        return JournalPosition(header.number, self._file_number, self._start, header.token)
+
+    def seal(self) -> None:
+        if self._file:
+            # The change is made whatever happens here, and the next writer would seal it.
+            with self._file as file, suppress(OSError):
+                _seal(file, self._start)
+
+    def abandon(self) -> None:
+        if self._file:
+            with self._file as file, suppress(OSError):
+                file.truncate(self._start)
+                if not self._start:
+                    batches.file_of(self._journal, self._file_number).unlink()
+
+    def _write(self) -> BinaryIO:
+        file = self._file or self._open()
+        done = 0
+        while done < len(self._waiting):
+            place = self._start + HEADER.size + self._size + done
+            done += os.pwrite(file.fileno(), self._waiting[done:], place)
+        self._checksum = zlib.crc32(self._waiting, self._checksum)
+        self._size += done
+        self._waiting.clear()
+        return file
+
+    def _open(self) -> BinaryIO:
+        end = settle(self._journal, self._previous)
+        if end and end < _LARGEST_FILE:
+            self._file_number, self._start = self._previous.file, end
+            self._file = batches.file_of(self._journal, self._file_number).open("r+b", 0)
+            return self._file
+        if not self._journal.exists():
+            self._journal.mkdir()
+            give_to_folder_owner(self._journal)
+            sync(self._journal.parent)
+        self._file_number, self._start = self._previous.batch + 1, 0
+        path = batches.file_of(self._journal, self._file_number)
+        self._file = path.open("w+b", 0)
+        give_to_folder_owner(path)
+        sync(self._journal)
+        return self._file
+
+
+def settle(journal: Path, position: JournalPosition) -> int | None:
+    """Make the journal end with the bank's last batch. Returns where, or None if that is gone."""
+    end = end_of(journal, position)
+    batches.file_of(journal, position.batch + 1).unlink(missing_ok=True)
+    if end:
+        with batches.file_of(journal, position.file).open("r+b", 0) as file:
+            if not os.pread(file.fileno(), 1, position.start + SEAL_OFFSET)[0]:
+                _seal(file, position.start)
+            if os.fstat(file.fileno()).st_size > end:
+                file.truncate(end)
+    return end
+
+
+def end_of(journal: Path, position: JournalPosition) -> int | None:
+    """Where the bank's last batch ends in its file. Raises if the journal is not at that point."""
+    end = None
+    following: list[Header | None] = []
+    for number in batches.file_numbers(journal):
+        if number < position.file:
+            continue
+        with batches.file_of(journal, number).open("rb") as file:
+            if number > position.file:
+                following.append(header_at(file, 0))
+            elif last := header_at(file, position.start):
+                if last.token != position.token:
+                    raise BankError(f"{journal} is not this bank's journal; move it away")
+                if position.start + last.size <= os.fstat(file.fileno()).st_size:
+                    end = position.start + last.size
+                    following.append(header_at(file, end))
+    if any(header and header.sealed for header in following):
+        raise BankError(
+            f"the bank stops at batch {position.batch}, but {journal} goes further. Catch up with "
+            "`badaduq restore --journal`, or move the journal away to give up its changes"
+        )
+    return end
+
+
+def _seal(file: BinaryIO, start: int) -> None:
+    os.pwrite(file.fileno(), b"\1", start + SEAL_OFFSET)
+    os.fsync(file.fileno())

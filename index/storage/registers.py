@@ -1,0 +1,65 @@
+"""Registers: whatever the bank keeps beside its dossiers, such as the code dictionary.
+
+The key is the register's name, a NUL, and the entry's key. The value is JSON.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import lmdb
+
+
+def stored_key(register: str, key: str) -> bytes:
+    return f"{register}\0{key}".encode()
+
+
+def register_and_key(stored: bytes) -> tuple[str, str]:
+    register, _, key = stored.decode().partition("\0")
+    return register, key
+
+
+def encoded(value: Any) -> bytes:
+    """Empty for None, which stands for no entry."""
+    import json  # A one-off search does without it.
+
+    return b"" if value is None else json.dumps(value, separators=(",", ":")).encode()
+
+
+def decoded(stored: bytes) -> Any:
+    if not stored:
+        return None
+    import json
+
+    return json.loads(stored)
+
+
+class Registers:
+    def __init__(self, transaction: lmdb.Transaction[bytes], tree: lmdb._Database) -> None:
+        self._transaction = transaction
+        self._tree = tree
+
+    def get(self, register: str, key: str) -> Any:
+        return decoded(self.stored(stored_key(register, key)))
+
+    def items(self, register: str, prefix: str = "", first: str = "") -> Iterator[tuple[str, Any]]:
+        """In order, the entries whose keys have this prefix, and come no earlier than `first`."""
+        wanted = stored_key(register, prefix)
+        cursor = self._transaction.cursor(self._tree)
+        for key, value in (
+            cursor if cursor.set_range(stored_key(register, max(prefix, first))) else ()
+        ):
+            if not key.startswith(wanted):
+                return
+            yield register_and_key(key)[1], decoded(value)
+
+    def stored(self, key: bytes) -> bytes:
+        return self._transaction.get(key, b"", self._tree)
+
+    def store(self, key: bytes, value: bytes) -> None:
+        if value:
+            self._transaction.put(key, value, db=self._tree)
+        else:
+            self._transaction.delete(key, db=self._tree)

@@ -1,0 +1,66 @@
+"""Any record, seen as a worksheet."""
+
+import re
+
+from index.records import elements as described
+from index.records.kinds import WORKSHEET_SOURCE, kind_of
+from index.records.marc import Field, Record
+from index.worksheets.elements import ELEMENTS, SEMICOLON, Element
+
+_SUBDIVISIONS = "vxyz"
+_BY_TAG: dict[str, list[tuple[str, Element]]] = {}
+for _name, _element in ELEMENTS.items():
+    for _tag in _element.tags.split():
+        _BY_TAG.setdefault(_tag, []).append((_name, _element))
+
+
+def cells_of(record: Record, call_number_field: str = "") -> dict[str, str]:
+    """Each element that the record has, then what it keeps under other headings."""
+    found: dict[str, list[str]] = {}
+    for field in record.get(*_BY_TAG):
+        for name, element in _BY_TAG[field.tag]:
+            if text := text_of(field, element):
+                found.setdefault(name, []).append(text)
+    cells = {name: joined(ELEMENTS[name], texts) for name, texts in found.items()}
+    cells |= {
+        "COTE": described.call_number(record, call_number_field),
+        "LANGUE": _languages(record),
+        "DATE": cells.get("DATE") or described.year(record),
+        "TYPE": kind_of(record),
+    }
+    cells = dict(filter(None, map(kept_in, record.get("887")))) | {
+        name: text for name, text in cells.items() if text
+    }
+    return {name: cells[name] for name in ELEMENTS if name in cells} | cells
+
+
+def _languages(record: Record) -> str:
+    first = record.control("008")[35:38].upper()
+    return " ".join(sorted(described.languages(record), key=lambda code: (code != first, code)))
+
+
+def joined(element: Element, texts: list[str]) -> str:
+    if not element.separator:
+        return texts[0]
+    return ("; " if element.separator == SEMICOLON else " | ").join(dict.fromkeys(texts))
+
+
+def text_of(field: Field, element: Element) -> str:
+    """Without the punctuation that leads on to another subfield."""
+    is_subject = field.tag.startswith("6")
+    parts = [
+        f"-- {value}" if is_subject and place and code in _SUBDIVISIONS + "a" else value
+        for place, (code, value) in enumerate(
+            pair for pair in field.subfields if pair[0] and pair[0] in element.codes
+        )
+    ]
+    text = re.sub(r"(?: [/:;=+]|,)\Z", "", " ".join(" ".join(parts).split()))
+    return text.replace(element.separator, ",") if element.separator else text
+
+
+def kept_in(field: Field) -> tuple[str, str] | None:
+    """The heading and text in one of a worksheet's 887 fields."""
+    if field.tag != "887" or field.text("2") != WORKSHEET_SOURCE:
+        return None
+    name, _, text = field.text("a").partition("=")
+    return name, text

@@ -1,0 +1,113 @@
+"""RIS and BibTeX."""
+
+import pytest
+
+RIS = """\
+TY  - JOUR
+AU  - Hébert, Anne
+AU  - Conseil des arts,
+TI  - Le cœur
+  de l'été
+T2  - Liberté
+KW  - poésie
+roman
+PY  - 1971///
+VL  - 13
+SP  - 5
+EP  - 9
+LA  - fr-CA
+DO  - 10.1/x
+M3  - Essai
+ER  -
+"""
+
+
+def test_ris(library):
+    library.load(RIS)
+    assert library.cells("LIBERTE A=HEBERT D=1971 L=FRA") == {
+        "TYPE": "TIRE-A-PART",
+        "AUTEURS": "Hébert, Anne",
+        "COLLECTIVITES": "Conseil des arts",
+        "TITRE": "Le cœur de l'été",
+        "PERIODIQUE": "Liberté",
+        "LANGUE": "FRE",
+        "DATE": "1971",
+        "REFERENCE": "vol. 13, p. 5-9",
+        "DESCRIPTEURS": "poésie; roman",
+        "LIENS": "https://doi.org/10.1/x",
+        "RIS M3": "Essai",
+    }
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        RIS.encode("utf-8-sig"),
+        RIS.encode("utf-16"),
+        RIS.encode("cp1252"),
+        RIS.encode("mac_roman").replace(b"\n", b"\r"),
+        RIS.replace("\n", "\r\n\r\n"),
+        "Provider: JSTOR\nContent: text/plain\n\n1.\n" + RIS,
+        RIS.replace("  - ", " - "),
+        RIS.removesuffix("ER  -\n"),
+    ],
+    ids=range(8),
+)
+def test_ris_reads_the_same_however_it_was_saved(library, variant):
+    library.load(RIS)
+    assert library.load(variant) == (0, 0, 1, 0)
+
+
+def test_a_reference_that_lost_its_first_line_is_reported(library):
+    assert library.load(RIS + "TI  - Orphan\nER  -\nTY  - BOOK\nTI  - Whole\nER  -\n") == (
+        2,
+        0,
+        0,
+        0,
+    )
+    assert library.causes() == ["what follows this reference has no TY line, and was not read"]
+
+
+BIBTEX = r"""
+% @book{commented, title = {No}}
+@string{pul = "Presses de l'Universit{\'e}"}
+@InCollection{part, Author = {Ludwig van Beethoven and {\"O}zkal, Jr, E.
+  and {Ville de Qu\'ebec} and others},
+  title = {The {\TeX}book: 5% of R&D}, subtitle = "C{\oe}ur", crossref = {whole}, pages = {5--9},
+  keywords = {eau, air}, shelf = {B2}}
+@book{broken, title = {Open
+@book{whole, title = {Recueil}, publisher = pul # { Laval}, year = 1971}
+@book{whole, title = {Same key}}
+@book{comma, title = {A} author = {B}}
+@set{set, entryset = {part}}
+"""
+
+
+def test_bibtex(library):
+    assert library.load(BIBTEX) == (3, 0, 0, 2)
+    assert library.cells("BEETHOVEN") == {
+        "TYPE": "TIRE-A-PART",
+        "AUTEURS": "van Beethoven, Ludwig; Özkal, E., Jr",
+        "COLLECTIVITES": "Ville de Québec",
+        "TITRE": "The TeXbook: 5% of R&D : Cœur",
+        "PERIODIQUE": "Recueil",
+        "DATE": "1971",
+        "EDITEUR": "Presses de l'Université Laval",
+        "REFERENCE": "p. 5–9",
+        "DESCRIPTEURS": "eau; air",
+        "BibTeX crossref": "whole",
+        "BibTeX key": "part",
+        "BibTeX shelf": "B2",
+    }
+    assert [problem.position for problem in library.problems] == [
+        "entry 2 (line 8)",
+        "entry 5 (line 11)",
+    ]
+    assert library.report.skipped == {"BibTeX set": 1}
+
+
+def test_bibtex_strings_cannot_swell_without_end(library):
+    doubling = "".join(f"@string{{s{n + 1} = s{n} # s{n}}}\n" for n in range(60))
+    library.load(doubling + "@book{k, title = {Safe}}")
+    assert library.title() == "Safe"
+    assert "longer than 1 MB" in library.causes()[0]
