@@ -10,14 +10,15 @@ from index.records.kinds import KINDS, WORKSHEET_SOURCE, is_worksheet, kind_name
 from index.records.marc import Field, Record, data_field, make_record
 from index.records.remarks import Cause, Remark
 from index.text.folding import fold
-from index.worksheets import values
+from index.worksheets import dates, lists, values
 from index.worksheets.elements import ACTION, ELEMENTS, INSTITUTION, NUMBER, Element
-from index.worksheets.view import cells_of, kept_in, text_of
+from index.worksheets.subfields import with_text
+from index.worksheets.view import cells_of, kept_in
 
 _BLANK_008 = f"{'':6}nuuuuuuuuxx {'|' * 17}||| d"
 _BLANK = make_record("00000nam a22000007  4500", [Field("008", _BLANK_008)])
-_NAME_TAGS = ("100", "110", "111", "700", "710", "711")
-_SUBFIELD_ORDER = "6tabcegh"
+_MAIN_NAMES = ("100", "110", "111")
+_ADDED_NAMES = ("700", "710", "711")
 
 
 class Filled(NamedTuple):
@@ -38,7 +39,11 @@ def corrected(record: Record, cells: Mapping[str, str], call_number_field: str) 
     """Only the elements given change, and one given as empty is removed."""
     present = cells_of(record, call_number_field)
     cells = _with_codes_as_bodies(cells, present.get("COLLECTIVITES", ""))
-    changes = {name: text for name, text in cells.items() if text != present.get(name, "")}
+    changes = {
+        name: text
+        for name, text in cells.items()
+        if text not in (now := present.get(name, ""), values.cleaned(now))
+    }
     draft = _Draft(record, call_number_field)
     draft.fill(changes)
     # Only a worksheet's periodical and codes are indexed, so the record must now be marked as one.
@@ -53,6 +58,7 @@ class _Draft:
         self._leader = record.leader
         self._fields = list(record.fields)
         self._call_number_field = call_number_field
+        self._lost_isbn = ""
         self.remarks: list[Remark] = []
 
     @property
@@ -63,12 +69,14 @@ class _Draft:
         special = {
             "COTE": self._call_number,
             "TYPE": self._kind,
+            "AUTEURS": lambda _: self._authors(cells["AUTEURS"]),
             "TITRE": self._title,
             "PAGES": self._pages,
             "LANGUE": self._languages,
             "DATE": self._date,
             "CARACTERISTIQUES": self._features,
         }
+        before = self.record
         # In the sheet's order, so that the order of a file's columns makes no difference.
         others = sorted(cells.keys() - ELEMENTS.keys() - {NUMBER, INSTITUTION, ACTION})
         for name in [*filter(cells.__contains__, ELEMENTS), *others]:
@@ -81,8 +89,14 @@ class _Draft:
                 self._list(element, values.items(element, cells[name]))
             else:
                 self._subfields(element, text)
+        if self._lost_isbn:
+            self.keep("ISBN-PERDU", self._lost_isbn)
         if {"AUTEURS", "COLLECTIVITES"} & cells.keys():
-            self._choose_main_entry()
+            self._choose_main_entry(before)
+        if _has_main_entry(self.record) != _has_main_entry(before) or "245" not in before.tags:
+            for title in self._of(("245",)):
+                traced = str(int(_has_main_entry(self.record)))
+                self._swap(title, Field("245", traced + title.data[1:]))
 
     def keep(self, name: str, text: str) -> None:
         name = name.replace("=", "-")
@@ -94,42 +108,49 @@ class _Draft:
         if old:
             self._fields = [field for field in self._fields if field not in old]
         for field in new:
-            earlier = (p for p, other in enumerate(self._fields, 1) if other.tag <= field.tag)
-            self._fields.insert(max(earlier, default=0), field)
+            lists.insert(self._fields, field)
 
     def _of(self, tags: Iterable[str]) -> list[Field]:
         return [field for field in self._fields if field.tag in tags]
 
     def _list(self, element: Element, texts: list[str]) -> None:
-        """A value that was already there keeps its field, with all that the sheet cannot show."""
-        tags = element.tags.split()
-        old = self._of(tags)
-        new: list[Field] = []
-        for text in texts:
-            if same := [field for field in old if text_of(field, element) == text]:
-                new += same
-            elif field := self._new_field(element, tags[0], text):
-                new.append(field)
-        self._replace(old, new)
+        self._fields = lists.with_values(
+            self._fields, element, texts, lambda text: self._new_field(element, text)
+        )
 
-    def _new_field(self, element: Element, tag: str, text: str) -> Field | None:
+    def _authors(self, cell: str) -> None:
+        element = ELEMENTS["AUTEURS"]
+        old, new = (
+            values.items(element, text) for text in (cells_of(self.record).get("AUTEURS", ""), cell)
+        )
+        if old[:1] != new[:1]:  # The first author is the main entry, so the old one gives way.
+            for main in self._of(("100",)):
+                self._swap(main, None)
+                place = (p for p, other in enumerate(self._fields) if other.tag >= "700")
+                self._fields.insert(next(place, len(self._fields)), Field("700", main.data))
+        self._list(element, new)
+
+    def _new_field(self, element: Element, text: str) -> Field | None:
+        tag = element.tags[:3]
         if tag == "020":
             if not (number := values.standard_number(text, self.remarks)):
-                self.keep("ISBN-PERDU", text)
+                self._lost_isbn = text
                 return None
             tag, text = number
         if tag == "490" and (numbered := re.fullmatch("(.+ ;) (.+)", text)):
             return data_field(tag, element.indicators, zip("av", numbered.groups(), strict=True))
         return data_field(tag, element.indicators, [(element.codes[0], text)])
 
-    def _choose_main_entry(self) -> None:
-        """The first person, or else the first body, unless the main entry still stands."""
-        names = self._of(_NAME_TAGS)
-        if names and not self._of(("100", "110", "111", "130")):
-            self._replace(names[:1], [Field("1" + names[0].tag[1:], names[0].data)])
-        has_main_entry = bool(self._of(("100", "110", "111", "130")))
-        for title in self._of(("245",)):
-            self._swap(title, Field("245", str(int(has_main_entry)) + title.data[1:]))
+    def _choose_main_entry(self, before: Record) -> None:
+        """The first name of the sort that it was. A record entered under its title stays so."""
+        was = before.get(*_MAIN_NAMES)
+        if _has_main_entry(self.record) or (before.get(*_ADDED_NAMES) and not was):
+            return
+        was_a_body = bool(was) and was[0].tag != "100"
+        if names := self._of(_ADDED_NAMES):
+            first = min(names, key=lambda name: (name.tag == "700") == was_a_body)
+            self._swap(first, None)
+            lists.insert(self._fields, Field("1" + first.tag[1:], first.data))
 
     def _swap(self, old: Field, new: Field | None) -> None:
         place = self._fields.index(old)
@@ -142,22 +163,14 @@ class _Draft:
         if text and not fields:
             self._replace([], [data_field(tags[0], element.indicators, [(code, text)])])
         for field in (holders or fields)[:1] if text else holders:
-            old = field.subfields
-            rest = [pair for pair in old if pair[0] not in element.codes]
-            owned = [place for place, pair in enumerate(old) if pair[0] in element.codes]
-            rank = _SUBFIELD_ORDER.find
-            place = owned[0] if owned else sum(rank(other) < rank(code) for other, _ in rest)
-            if text:
-                # The punctuation that led on to the next subfield stays.
-                leading_on = owned and re.search(r"(?: [/:;=+]|,)\Z", old[owned[-1]][1].rstrip())
-                ending = leading_on[0] if leading_on and place < len(rest) else ""
-                rest.insert(place, (code, text.removesuffix(ending) + ending))
-            self._swap(field, data_field(field.tag, field.indicators, rest) if rest else None)
+            self._swap(field, with_text(field, element, text))
 
     def _fixed(self, start: int, text: str) -> None:
-        old = self._of(("008",))
-        data = (old[0].data if old else _BLANK_008).ljust(len(_BLANK_008))
-        self._replace(old, [Field("008", data[:start] + text + data[start + len(text) :])])
+        if not self._of(("008",)):
+            lists.insert(self._fields, Field("008", _BLANK_008))
+        old = self._of(("008",))[0]
+        data = old.data.ljust(len(_BLANK_008))
+        self._swap(old, Field("008", data[:start] + text + data[start + len(text) :]))
 
     def _call_number(self, text: str) -> None:
         tag, codes = self._call_number_field[:3], self._call_number_field[3:] or "ab"
@@ -172,14 +185,18 @@ class _Draft:
         self.keep("TYPE", kind or text)
 
     def _title(self, text: str) -> None:
+        old = described.title_proper(self.record)
         self._subfields(ELEMENTS["TITRE"], text)
-        for title in self._of(("245",)):  # The count of characters that do not file is outdated.
-            self._swap(title, Field("245", title.data[:1] + "0" + title.data[2:]))
+        for title in self._of(("245",)):
+            # The count of characters that do not file holds only while the article does.
+            count = int(title.data[1]) if re.match(".[0-9]", title.data) else 0
+            if fold(old[:count]) != fold(title.text("abnp")[:count]):
+                self._swap(title, Field("245", title.data[:1] + "0" + title.data[2:]))
 
     def _pages(self, text: str) -> None:
         if count := values.whole_number(text):
             text = f"{count} p."
-        elif re.fullmatch(r"\w+ ?[-–]+ ?\w+", text):
+        elif re.fullmatch(r"(?:[A-Za-z]?[0-9]\w*|[ivxlc]+|[IVXLC]+) ?[-–]+ ?\w+", text):
             text = f"p. {text}"
         elif text and not re.search("[0-9]", text):
             self.remarks.append(Remark(Cause.NO_PAGES, text))
@@ -200,9 +217,13 @@ class _Draft:
     def _date(self, text: str) -> None:
         if len(digits := values.whole_number(text) or "") == 4:
             text = digits
+        old = cells_of(self.record).get("DATE", "")
         self._subfields(ELEMENTS["DATE"], text)
-        year = re.search(r"(?<![0-9])[0-9]{4}(?![0-9])|\A[12][0-9]{3}(?=[0-9]{4}\Z)", fold(text))
-        self._fixed(6, f"s{year[0]}    " if year else "nuuuuuuuu")
+        is_serial, coded = self._leader[7] in "si", self.record.control("008")[6:15]
+        new = dates.coded(text, coded, is_serial=is_serial)
+        # A cataloguer's coding knows more than ours, and stands while the years do.
+        if new != dates.coded(old, coded, is_serial=is_serial) or not coded[1:5].isdigit():
+            self._fixed(6, new)
         if text and not described.year(self.record):
             self.remarks.append(Remark(Cause.NO_YEAR, text))
 
@@ -211,6 +232,10 @@ class _Draft:
         if known is None:
             self.remarks.append(Remark(Cause.UNKNOWN_FEATURE, text))
         self.keep("CARACTERISTIQUES", text if known is None else "; ".join(known))
+
+
+def _has_main_entry(record: Record) -> bool:
+    return bool(record.get(*_MAIN_NAMES, "130"))
 
 
 def _with_codes_as_bodies(cells: Mapping[str, str], bodies_now: str) -> dict[str, str]:

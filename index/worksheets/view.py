@@ -5,8 +5,9 @@ import re
 from index.records import elements as described
 from index.records.kinds import WORKSHEET_SOURCE, kind_of
 from index.records.marc import Field, Record
-from index.worksheets.elements import ELEMENTS, SEMICOLON, Element
+from index.worksheets.elements import BAR, ELEMENTS, SEMICOLON, Element
 
+LEADING_ON = r"(?: [/:;=+]|,)\Z"  # The punctuation that leads on to another subfield.
 _SUBDIVISIONS = "vxyz"
 _BY_TAG: dict[str, list[tuple[str, Element]]] = {}
 for _name, _element in ELEMENTS.items():
@@ -54,8 +55,9 @@ def text_of(field: Field, element: Element) -> str:
             pair for pair in field.subfields if pair[0] and pair[0] in element.codes
         )
     ]
-    text = re.sub(r"(?: [/:;=+]|,)\Z", "", " ".join(" ".join(parts).split()))
-    return text.replace(element.separator, ",") if element.separator else text
+    text = re.sub(LEADING_ON, "", " ".join(" ".join(parts).split()))
+    # A bar parts the values of any list.
+    return text.replace(element.separator, ",").replace(BAR, ",") if element.separator else text
 
 
 def kept_in(field: Field) -> tuple[str, str] | None:

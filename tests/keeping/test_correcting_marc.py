@@ -1,0 +1,103 @@
+"""A correction changes what it gives, and nothing else in a cataloguer's record."""
+
+import pytest
+
+from index.records.marc import BOOK_LEADER, SUBFIELD, Field, make_record
+from index.worksheets.filling import corrected, new_record
+
+SERIAL = BOOK_LEADER.replace("nam", "nas")
+
+
+def after(lines, leader=BOOK_LEADER, **cells):
+    """Each line is a tag, then the field with its indicators."""
+    record = make_record(leader, (Field(e[:3], e[3:].replace("$", SUBFIELD)) for e in lines))
+    fields = corrected(record, cells, "").record.fields
+    return [tag + data.replace(SUBFIELD, "$") for tag, data in fields]
+
+
+@pytest.mark.parametrize(
+    ("title", "expected"),
+    [
+        ("The Gatsby : a novel. 2, End", "14$aThe Gatsby :$ba novel.$n2,$pEnd /$cF."),
+        ("The Gatsbi : a tale. 2, End", "14$aThe Gatsbi :$ba tale.$n2,$pEnd /$cF."),
+        ("The Gatsbi : a novel. 2, Start", "14$aThe Gatsbi :$ba novel.$n2,$pStart /$cF."),
+        ("The Other : story", "14$aThe Other :$bstory /$cF."),
+        ("Gatsby", "10$aGatsby /$cF."),
+    ],
+)
+def test_a_title_keeps_its_parts_and_its_article(title, expected):
+    old = "24514$aThe Gatsbi :$ba novel.$n2,$pEnd /$cF."
+    assert after([old], TITRE=title) == ["245" + expected]
+
+
+def test_two_publishers_stay_with_their_places():
+    old = "260  $aParis :$bPicard ;$aNew York :$bMartin,$c1899."
+    assert after([old], EDITEUR="Picard ; Norton") == [old.replace("Martin", "Norton")]
+    assert after([old], LIEU="Lyon : New York") == [old.replace("Paris", "Lyon")]
+
+
+def test_a_call_number_keeps_its_parts():
+    assert after(["852  $kRef$hQA76$i.J4"], COTE="Ref QA77 .J4") == ["852  $kRef$hQA77$i.J4"]
+    assert after(["852  $bX$kRef$hQA76$i.J4"], COTE="Z699") == ["852  $bX$hZ699"]
+
+
+def test_fields_that_the_sheet_does_not_show_stay():
+    old = ["010  $z64010471", "020  $z0375756736", "8564 $zOnline"]
+    assert after(old, ISBN="2072165113", LIENS="http://a") == [
+        *old[:2],
+        "020  $a2072165113",
+        old[2],
+        "8564 $uhttp://a",
+    ]
+
+
+def test_decomposed_accents_and_bars_are_no_change():
+    old = ["24500$aE\u0301te\u0301", "650 0$aFore\u0302t$zQue\u0301bec$0id", "650 0$aA|B"]
+    given = "Forêt -- Québec; A,B; Eau"
+    assert after(old, TITRE="Été", DESCRIPTEURS=given) == [*old, "653  $aEau"]
+
+
+def test_subjects_keep_their_order():
+    old = ["651 0$aQuébec", "650 0$aEau", "60010$aRoy", "650 6$aEau", "650 0$aAir"]
+    assert after(old, DESCRIPTEURS="Québec; Eau; Air; Feu") == [*old, "653  $aFeu"]
+
+
+@pytest.mark.parametrize(
+    ("authors", "expected"),
+    [
+        ("A; C; B", ["1001 $aA$4aut", "7001 $aC", "7001 $aB$4ill"]),
+        ("B; A", ["1001 $aB$4ill", "7001 $aA$4aut"]),
+        ("C; A; B", ["1001 $aC", "7001 $aA$4aut", "7001 $aB$4ill"]),
+        ("B", ["1001 $aB$4ill"]),
+    ],
+)
+def test_authors_come_in_the_order_given(authors, expected):
+    assert after(["1001 $aA$4aut", "7001 $aB$4ill"], AUTEURS=authors) == expected
+
+
+def test_the_main_entry_stays_of_its_sort():
+    edited = ["24500$aHymnes", "7001 $aA$eeditor"]
+    assert after(edited, AUTEURS="A; B") == [*edited, "7001 $aB"]
+    by_a_body = ["1102 $aUnseco", "24500$aRapport", "7001 $aA"]
+    assert after(by_a_body, COLLECTIVITES="Unesco") == ["1102 $aUnesco", *by_a_body[1:]]
+    assert after(["1001 $aA", "24510$aT"], AUTEURS="") == ["24500$aT"]
+
+
+@pytest.mark.parametrize(
+    ("leader", "coded", "old", "new", "expected"),
+    [
+        (SERIAL, "c19469999", "1946-", "1947-", "c19479999"),
+        (SERIAL, "c19469999", "1946-", "1946-1990", "d19461990"),
+        (SERIAL, "d19461990", "1946", "1947", "d19471990"),
+        (BOOK_LEADER, "m1906uuuu", "1906-", "[1906]-", "m1906uuuu"),
+        (BOOK_LEADER, "r19991945", "1999", "1998", "r19981945"),
+        (BOOK_LEADER, "m19061912", "1906-1912", "1971-03-04", "s1971    "),
+    ],
+)
+def test_a_date_keeps_its_coding(leader, coded, old, new, expected):
+    assert after([f"008740416{coded}", f"260  $c{old}"], leader, DATE=new)[0][9:18] == expected
+
+
+@pytest.mark.parametrize(("typed", "kept"), [("In-18", "In-18"), ("S5-S9", "p. S5-S9")])
+def test_a_book_size_is_no_range_of_pages(typed, kept):
+    assert new_record({"PAGES": typed}).record.get("300")[0].text("a") == kept
