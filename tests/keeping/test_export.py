@@ -72,6 +72,14 @@ def test_other_programs_read_our_marc(stocked, form, read):
         assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
 
 
+def test_a_kept_column_is_not_exported_under_an_elements_name(office):
+    office.give("import", "Key,Item Type,Title,Number,Code\nK1,report,Eau,TR-7,C-12\n")
+    office.give("import", 'Book Id,Title,Author,Author l-f\n1,Air,Anne Roy,"Roy, Anne"\n')
+    copy = office.beside("copy")
+    assert copy.run("import", exported(office, "csv")[1]).status == 0
+    assert copy.dossiers() == office.dossiers()
+
+
 def test_no_cell_is_a_formula_and_edits_come_back(stocked):
     rows = list(csv.DictReader(io.StringIO(exported(stocked, "csv")[1].read_text("utf-8-sig"))))
     assert not [cell for row in rows for cell in row.values() if cell.startswith(tuple("=+-@"))]
