@@ -65,7 +65,18 @@ def edits(
         and name not in (NUMBER, WHOLE)
         and not (name == "ISBN" and values.is_spoilt_copy(text, before.get(name, "")))
     }
+    if changed.get("DESCRIPTEURS"):
+        changed["DESCRIPTEURS"] = _less_added(changed["DESCRIPTEURS"], carried[0])
     return *carried, changed
+
+
+def _less_added(cell: str, dossier: Dossier) -> str:
+    """Users' descriptors stay theirs, or else they could no longer be removed."""
+    element = ELEMENTS["DESCRIPTEURS"]
+    own = values.items(element, cells_of(dossier.record).get("DESCRIPTEURS", ""))
+    added = {text for text, _ in dossier.added}.difference(own)
+    left = [text for text in values.items(element, cell) if text not in added]
+    return joined(element, left) if left else values.EMPTY_MARKS[0]
 
 
 def restored(cells: Cells, as_read_back: Callable[[Cells], Cells]) -> Incoming:
@@ -74,6 +85,7 @@ def restored(cells: Cells, as_read_back: Callable[[Cells], Cells]) -> Incoming:
     if not (found := edits(cells, as_read_back)):
         return incoming(given)
     dossier, call_number_field, changed = found
+    changed = {name: "" if values.is_empty_mark(text) else text for name, text in changed.items()}
     record, remarks = corrected(dossier.record, changed, call_number_field)
     institution = values.institution_in(given) or dossier.institution
     return Incoming(record, [*map(str, remarks)], dossier.serial, institution, dossier.past)

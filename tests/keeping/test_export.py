@@ -94,6 +94,18 @@ def test_no_cell_is_a_formula_and_edits_come_back(stocked):
     assert [field.tag for field in now if field not in before[0].record.fields] == ["852"]
 
 
+@pytest.mark.parametrize("subcommand", ["update", "import"])
+@pytest.mark.parametrize(("typed", "own"), [("Lac", "Lac"), ("", None)])
+def test_editing_descriptors_leaves_the_users_theirs(stocked, subcommand, typed, own):
+    row = next(csv.DictReader(io.StringIO(exported(stocked, "csv")[1].read_text("utf-8-sig"))))
+    row["DESCRIPTEURS"] = row["DESCRIPTEURS"].replace("Eau -- Québec", typed)
+    text = io.StringIO()
+    csv.writer(text).writerows([["CODE", *row], [int(subcommand == "update"), *row.values()]])
+    assert stocked.give(subcommand, text.getvalue()).status == 0
+    assert stocked.cells().get("DESCRIPTEURS") == own
+    assert stocked.dossiers()[0].added == (("eau douce", 1001), ("Truite", 1001))
+
+
 def test_a_query_chooses_what_is_exported(stocked):
     text = stocked.run("export", "--query", "A=ROY", "--format", "ris").output
     assert [line for line in text.splitlines() if line[:2] in ("TY", "AU", "SP")] == [
