@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from index.errors import RecordError
 from index.formats import marcjson
 from index.formats.incoming import Incoming
 from index.records.carrying import carrying, unloaded
@@ -54,7 +55,13 @@ def edits(
     """
     if not cells.get(WHOLE):
         return None
-    carried = unloaded(marcjson.decode(cells[WHOLE]).record)
+    try:
+        carried = unloaded(marcjson.decode(cells[WHOLE]).record)
+    except RecordError as error:
+        raise RecordError(
+            f"the record carried in {WHOLE} is damaged ({error}). Excel cuts a cell at 32,767 "
+            "characters; empty it to have only the worksheet read"
+        ) from None
     if not carried or carried[0].serial != values.serial_in({n: t for n, t in cells.items() if t}):
         return None
     before = as_read_back(exported(*carried))

@@ -106,6 +106,11 @@ def test_editing_descriptors_leaves_the_users_theirs(stocked, subcommand, typed,
     assert stocked.dossiers()[0].added == (("eau douce", 1001), ("Truite", 1001))
 
 
+def test_a_carried_record_that_was_cut_short_is_named(office):
+    done = office.give("import", 'NO\tTITRE\tBADADUQ\n12\tEau\t{"leader":"000\n')
+    assert "rejected: the record carried in BADADUQ is damaged" in done.errors
+
+
 def test_a_query_chooses_what_is_exported(stocked):
     text = stocked.run("export", "--query", "A=ROY", "--format", "ris").output
     assert [line for line in text.splitlines() if line[:2] in ("TY", "AU", "SP")] == [
