@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from index.errors import RecordError
 from index.formats import marcjson
 from index.formats.incoming import Incoming
+from index.formats.retyping import is_retyped
 from index.records.carrying import carrying, unloaded
 from index.records.dossier import Dossier
 from index.records.remarks import Cause
@@ -70,7 +71,7 @@ def edits(
         for name, text in cells.items()
         if values.cleaned(text) != values.cleaned(before.get(name, ""))
         and name not in (NUMBER, WHOLE)
-        and not (name == "ISBN" and values.is_spoilt_copy(text, before.get(name, "")))
+        and not is_retyped(text, before.get(name, ""))
     }
     if changed.get("DESCRIPTEURS"):
         changed["DESCRIPTEURS"] = _less_added(changed["DESCRIPTEURS"], carried[0])

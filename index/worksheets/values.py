@@ -40,7 +40,7 @@ _LANGUAGE_NAMES = {
 _LANGUAGES = {
     name: codes.split() for codes, names in _LANGUAGE_NAMES.items() for name in names.split()
 }
-_ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?E\+?[0-9]+", re.IGNORECASE)
+ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?E\+?[0-9]+", re.IGNORECASE)
 FEATURES = {
     "BIBLIOGRAPHIE": "BIBLIOGRAPHY",
     "ILLUSTRATIONS": "ILLUSTRATIONS",
@@ -132,14 +132,9 @@ def features(text: str) -> list[str] | None:
     return [feature for feature in FEATURES if feature in found]
 
 
-def is_spoilt_copy(text: str, original: str) -> bool:
-    """Whether this is what a spreadsheet makes of that standard number."""
-    return original.isdigit() and (text == original.lstrip("0") or bool(_ROUNDED.fullmatch(text)))
-
-
 def standard_number(text: str, remarks: list[Remark]) -> tuple[str, str] | None:
     """The tag and text of an ISBN, an ISSN or an LC number. None if its digits are gone."""
-    if _ROUNDED.fullmatch(text):
+    if ROUNDED.fullmatch(text):
         remarks.append(Remark(Cause.ISBN_LOST, text))
         return None
     if labelled := re.fullmatch(r"(?i)(ISSN|LCCN|LC)[ :]*(.+)", text):

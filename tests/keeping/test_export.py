@@ -111,6 +111,34 @@ def test_a_carried_record_that_was_cut_short_is_named(office):
     assert "rejected: the record carried in BADADUQ is damaged" in done.errors
 
 
+@pytest.mark.parametrize(
+    ("old", "saved", "is_edit"),
+    [
+        ("1906.", "1906", False),
+        ("1906-", "-1906", False),
+        ("005.10", "5,1", False),
+        ("9782072165115", "9.78207E+12", False),
+        ("10/18", "2026-10-18", False),
+        ("July 1976", "07/01/76", False),
+        ("1976-07", "juil.-76", False),
+        ("01:30", "01:30:00 AM", False),
+        ("1906-", "1906", True),
+        ("1906.", "1907", True),
+        ("5.1", "005.1", True),
+        ("1971-03-04", "1971-04-03", True),
+        ("1971-03", "1971-03-04", True),
+        ("1946-1990", "1946-1990, 2001", True),
+    ],
+)
+def test_what_a_spreadsheet_retypes_is_no_edit(office, old, saved, is_edit):
+    office.give("import", iso2709(record("245 $aEau", f"852 $h{old}")))
+    row = next(csv.DictReader(io.StringIO(exported(office, "csv")[1].read_text("utf-8-sig"))))
+    text = io.StringIO()
+    csv.writer(text).writerows([["CODE", *row], [1, *(row | {"COTE": saved}).values()]])
+    assert office.give("update", text.getvalue()).status == 0
+    assert office.cells()["COTE"] == (saved if is_edit else old)
+
+
 def test_a_query_chooses_what_is_exported(stocked):
     text = stocked.run("export", "--query", "A=ROY", "--format", "ris").output
     assert [line for line in text.splitlines() if line[:2] in ("TY", "AU", "SP")] == [
