@@ -72,10 +72,11 @@ class Draft:
         text, now = values.cleaned(typed), self.text(name)
         if values.is_empty_mark(text):
             text = ""
-        elif now and text.startswith("+ "):
-            listed = name in ELEMENTS and ELEMENTS[name].separator
+        elif text.startswith("+ "):
+            listed = now and name in ELEMENTS and ELEMENTS[name].separator
             text = joined(ELEMENTS[name], [now, text[2:]]) if listed else f"{now} {text[2:]}"
-        elif now and (swap := _SUBSTITUTION.fullmatch(text)):
+            text = text.strip()
+        elif swap := _SUBSTITUTION.fullmatch(text):
             if not (found := _find(swap[2], now)):
                 return False
             text = values.cleaned(now[: found[0]] + swap[3] + now[found[1] :])

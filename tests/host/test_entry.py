@@ -79,6 +79,13 @@ def test_a_terminal_without_accents_spares_those_it_does_not_retype(bank, librar
     assert (cells["AUTEURS"], cells["NOTES"]) == ("Hébert, Anne", "Été | 1970")
 
 
+def test_an_edit_of_an_empty_element_is_not_taken_for_its_text(bank, library):
+    answers = talk(bank, "$CORRIGER 12", "6 /1/2/", "19 + Acadie", "O", user=1)
+    assert answers[1][0] == "CE TEXTE N'EST PAS DANS L'ELEMENT"
+    cells = library.cells("KAMOURASKA")
+    assert (cells.get("EDITION"), cells["DESCRIPTEURS"]) == (None, "Acadie")
+
+
 def test_staff_keep_only_their_own_institutions_dossiers(bank, library):
     answers = talk(bank, "$CORRIGER 24", "$ANNULER 24", "$CORRIGER 12", "0 UQTR", "O", "N", user=1)
     assert all(answers[n][0].endswith("PERSONNEL DE CETTE INSTITUTION: UQTR") for n in (0, 1, 4))
