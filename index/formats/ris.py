@@ -5,7 +5,7 @@ rispy drops a last reference that has no ER, and the repeats of many tags, witho
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from index.formats import citations, sheets
 from index.formats.incoming import Incoming, Reading, paragraphs
@@ -15,8 +15,9 @@ from index.records.kinds import KINDS
 from index.worksheets import values
 from index.worksheets.elements import ELEMENTS, NUMBER
 
-_LINE = re.compile(r"\s*([A-Z][A-Z0-9])(?:  ?|\t|\xa0+)-(?:\s(.*)|\Z)")
-_START = re.compile(r"^\s*?TY[ \t\xa0]*-(?:\s|\Z)", re.MULTILINE)
+# A word processor makes a dash of the hyphen.
+_LINE = re.compile(r"\s*([A-Z][A-Z0-9])(?:  ?|\t|\xa0+)[-–—](?:\s(.*)|\Z)")
+_START = re.compile(r"^\s*?TY[ \t\xa0]*[-–—](?:\s|\Z)", re.MULTILINE)
 _WHOLE_TAG = "U5"  # One of the five left to each program's own use.
 # Each element's tags. The first is written; where one value is wanted, the first present is read.
 _TAGS = {
@@ -45,7 +46,20 @@ def recognises(text: str) -> bool:
 
 
 def read(lines: TextFile) -> Reading:
-    return Reading(paragraphs(lines, _starts_reference), decode, lines.warnings)
+    return Reading(paragraphs(_watched(lines), _starts_reference), decode, lines.warnings)
+
+
+def _watched(file: TextFile) -> Iterator[str]:
+    """Prose may stand above the first reference, but a tag there belongs to one that is lost."""
+    lines, is_lost = iter(file), False
+    for line in lines:
+        yield line
+        if _START.match(line):
+            break
+        is_lost = is_lost or bool(_LINE.match(line))
+    if is_lost:
+        file.warnings.append("what precedes the first reference has no TY line, and was not read")
+    yield from lines
 
 
 def _starts_reference(line: str, _: str) -> bool:
@@ -84,7 +98,9 @@ def _cells(lines: Iterable[str]) -> Cells:
     def take(tag: str) -> str:
         return " ".join(tags.pop(tag, []))
 
-    found["TYPE"].append(kind := citations.kind_for(take("TY").rpartition("-")[2]))
+    cited_type, *stray = re.sub(r"\ATY\W+", "", take("TY")).split(maxsplit=1) or [""]
+    found["TYPE"].append(kind := citations.kind_for(cited_type))
+    found["NOTES"] += stray  # A line with no tag that follows TY.
     if tags.get(_WHOLE_TAG, [""])[0].startswith('{"leader"'):
         found[WHOLE], found[NUMBER] = tags.pop(_WHOLE_TAG), [take("ID")]
     is_part = kind == "TIRE-A-PART"

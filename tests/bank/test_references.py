@@ -49,9 +49,10 @@ def test_ris(library):
         RIS.replace("\n", "\r\n\r\n"),
         "Provider: JSTOR\nContent: text/plain\n\n1.\n" + RIS,
         RIS.replace("  - ", " - "),
+        RIS.replace("  - ", "  – "),
         RIS.removesuffix("ER  -\n"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_ris_reads_the_same_however_it_was_saved(library, variant):
     library.load(RIS)
@@ -66,6 +67,18 @@ def test_a_reference_that_lost_its_first_line_is_reported(library):
         0,
     )
     assert library.causes() == ["what follows this reference has no TY line, and was not read"]
+
+
+def test_a_first_reference_that_lost_its_first_line_is_reported(library):
+    assert library.load("TI  - Orphan\nER  -\n" + RIS) == (1, 0, 0, 0)
+    assert library.causes() == [
+        "what precedes the first reference has no TY line, and was not read"
+    ]
+
+
+def test_a_line_without_a_tag_does_not_spoil_the_type(library):
+    library.load("TY  - THES\nAU: Saint-Denys\nTI  - Eau\nER  -\n")
+    assert library.cells() == {"TYPE": "THESE", "TITRE": "Eau", "NOTES": "AU: Saint-Denys"}
 
 
 BIBTEX = r"""
