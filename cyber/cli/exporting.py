@@ -14,10 +14,13 @@ from index.query.parser import parse
 from index.records.dossier import Dossier
 
 _BY_ENDING = {".xml": "marcxml", ".json": "json", ".csv": "csv", ".ris": "ris"}
+_NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".tsv", ".bib", ".mrk", ".gz", ".zip")
 
 
 def run(arguments: Namespace) -> int:
     ending = os.path.splitext(arguments.output or "")[1].lower()
+    if not arguments.format and ending in _NOT_WRITTEN:
+        raise BadaduqError(f"{ending} is not written; end in .mrc, {', '.join(_BY_ENDING)}")
     form = arguments.format or _BY_ENDING.get(ending, "marc")
     if form == "marc" and not arguments.output and sys.stdout.isatty():
         raise BadaduqError("ISO 2709 is not for a terminal; give -o FILE, or another --format")

@@ -139,6 +139,12 @@ def test_what_a_spreadsheet_retypes_is_no_edit(office, old, saved, is_edit):
     assert office.cells()["COTE"] == (saved if is_edit else old)
 
 
+def test_marc_is_not_written_under_another_formats_name(stocked):
+    done = stocked.run("export", "-o", stocked.folder / "books.xlsx")
+    assert (done.status, (stocked.folder / "books.xlsx").exists()) == (2, False)
+    assert ".xlsx is not written; end in .mrc, .xml, .json, .csv, .ris" in done.errors
+
+
 def test_a_query_chooses_what_is_exported(stocked):
     text = stocked.run("export", "--query", "A=ROY", "--format", "ris").output
     assert [line for line in text.splitlines() if line[:2] in ("TY", "AU", "SP")] == [
