@@ -4,8 +4,9 @@ import signal
 from argparse import Namespace
 from pathlib import Path
 
-from cyber.cli.common import DONE, bank_folder, counted, say
+from cyber.cli.common import DONE, bank_folder, counted, say, tell
 from index.errors import BadaduqError
+from index.journal.batches import FOLDER
 from index.keeping.backups import restore
 
 
@@ -23,4 +24,9 @@ def run(arguments: Namespace) -> int:
     say(f"{counted(done.dossiers, 'dossier')} restored, as of batch {done.batch}{replayed}")
     if done.set_aside:
         say(f"what was there is kept in {done.set_aside}")
+        if (link := done.set_aside / FOLDER).is_symlink():
+            tell(
+                f"the journal was a link to {link.resolve()}, and is now in the bank's folder. "
+                "To have it outlive this disk, move it to a new folder and link it again"
+            )
     return DONE

@@ -170,7 +170,7 @@ def _sync_all(top: Path) -> None:
 
 
 def _set_aside(folder: Path) -> Path | None:
-    if not any((folder / name).exists() for name in (DATA_FILE, batches.FOLDER)):
+    if not any(os.path.lexists(folder / name) for name in (DATA_FILE, batches.FOLDER)):
         (folder / LOCK_FILE).unlink(missing_ok=True)
         return None
     aside = folder / f"{_REPLACED}{time.strftime('%Y-%m-%d-%H%M%S')}"
@@ -178,6 +178,9 @@ def _set_aside(folder: Path) -> Path | None:
         aside = aside.with_name(aside.name + "b")
     aside.mkdir()
     for name in _RESTORED:
-        if (folder / name).exists():
+        if (folder / name).is_symlink():  # A relative link would dangle from its new place.
+            (aside / name).symlink_to((folder / name).resolve())
+            (folder / name).unlink()
+        elif (folder / name).exists():
             (folder / name).rename(aside / name)
     return aside

@@ -115,6 +115,16 @@ def test_restoring_sets_aside_what_was_there(kept, tmp_path):
     assert kept.is_sound()
 
 
+@pytest.mark.parametrize("disk_is_lost", [False, True])
+def test_restoring_says_that_the_journal_is_a_link_no_more(kept, tmp_path, disk_is_lost):
+    kept.run("backup", tmp_path / "monday")
+    (kept.bank / "journal").rename(tmp_path / ("gone" if disk_is_lost else "disk"))
+    (kept.bank / "journal").symlink_to("../disk")
+    done = kept.run("restore", tmp_path / "monday", "--replace")
+    assert f"the journal was a link to {tmp_path / 'disk'}" in done.errors
+    assert kept.is_sound()
+
+
 def test_a_foreign_or_damaged_journal_is_refused(kept, tmp_path):
     kept.run("backup", tmp_path / "monday")
     other, new = kept.beside("other"), kept.beside("new")
