@@ -1,7 +1,7 @@
 """Writing a worksheet's elements into a record: a blank one, or one that is being corrected."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from index.records import elements as described
@@ -58,7 +58,6 @@ class _Draft:
         self._leader = record.leader
         self._fields = list(record.fields)
         self._call_number_field = call_number_field
-        self._lost_isbn = ""
         self.remarks: list[Remark] = []
 
     @property
@@ -66,7 +65,7 @@ class _Draft:
         return make_record(self._leader, self._fields)
 
     def fill(self, cells: Mapping[str, str]) -> None:
-        special = {
+        special: dict[str, Callable[[str], None]] = {
             "COTE": self._call_number,
             "TYPE": self._kind,
             "AUTEURS": lambda _: self._authors(cells["AUTEURS"]),
@@ -75,6 +74,7 @@ class _Draft:
             "LANGUE": self._languages,
             "DATE": self._date,
             "CARACTERISTIQUES": self._features,
+            "ISBN": lambda _: self._standard_numbers(cells["ISBN"]),
         }
         before = self.record
         # In the sheet's order, so that the order of a file's columns makes no difference.
@@ -89,8 +89,6 @@ class _Draft:
                 self._list(element, values.items(element, cells[name]))
             else:
                 self._subfields(element, text)
-        if self._lost_isbn:
-            self.keep("ISBN-PERDU", self._lost_isbn)
         if {"AUTEURS", "COLLECTIVITES"} & cells.keys():
             self._choose_main_entry(before)
         if _has_main_entry(self.record) != _has_main_entry(before) or "245" not in before.tags:
@@ -130,11 +128,21 @@ class _Draft:
                 self._fields.insert(next(place, len(self._fields)), Field("700", main.data))
         self._list(element, new)
 
+    def _standard_numbers(self, cell: str) -> None:
+        element = ELEMENTS["ISBN"]
+        texts = values.items(element, cell)
+        if lost := [*filter(values.ROUNDED.fullmatch, texts)]:
+            # The digits that a spreadsheet lost may be the very ones that the record has.
+            if old := values.items(element, cells_of(self.record).get("ISBN", "")):
+                texts = list(dict.fromkeys(old + texts))
+            else:
+                self.keep("ISBN-PERDU", "; ".join(lost))
+        self._list(element, texts)
+
     def _new_field(self, element: Element, text: str) -> Field | None:
         tag = element.tags[:3]
         if tag == "020":
             if not (number := values.standard_number(text, self.remarks)):
-                self._lost_isbn = text
                 return None
             tag, text = number
         if tag == "490" and (numbered := re.fullmatch("(.+ ;) (.+)", text)):

@@ -51,6 +51,10 @@ def test_fields_that_the_sheet_does_not_show_stay():
     ]
 
 
+def test_a_rounded_isbn_does_not_erase_the_whole_one():
+    assert after(["020  $a9782072165115"], ISBN="9.78207E+12") == ["020  $a9782072165115"]
+
+
 def test_decomposed_accents_and_bars_are_no_change():
     old = ["24500$aE\u0301te\u0301", "650 0$aFore\u0302t$zQue\u0301bec$0id", "650 0$aA|B"]
     given = "Forêt -- Québec; A,B; Eau"
