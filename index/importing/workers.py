@@ -45,7 +45,8 @@ class Workers:
 
     def close(self) -> None:
         if self._pool:
-            self._pool.shutdown(wait=False, cancel_futures=True)
+            # Without waiting, Python's exit can write to a pipe that the pool has just closed.
+            self._pool.shutdown(wait=True, cancel_futures=True)
 
     def prepare(
         self, pieces: Iterator[Piece], preparation: Preparation
