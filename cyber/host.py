@@ -17,6 +17,7 @@ from cyber.dialogue.conversation import standard_commands
 from cyber.dialogue.session import Site
 from cyber.entry import commands as entry
 from cyber.entry import descriptors
+from cyber.exploring import analysis, browsing, saved, sets
 from cyber.lines import tcp
 from cyber.lines.exchange import Exchange
 from cyber.spool.commands import jobs_command, printer_command
@@ -53,8 +54,10 @@ async def services(folder: str, configuration: Configuration) -> AsyncIterator[S
     with open_store(folder, notify=_log.warning) as store:
         spooler = Spooler(store, configuration.printers, configuration.name, configuration.limits)
         commands = standard_commands()
-        for command in (jobs_command(spooler), *entry.COMMANDS, *descriptors.COMMANDS):
-            commands.add(command)
+        commands.add(jobs_command(spooler))
+        for service in (browsing, sets, analysis, saved, entry, descriptors):
+            for command in service.COMMANDS:
+                commands.add(command)
         for printer in configuration.printers:
             try:
                 commands.add(printer_command(spooler, printer))
@@ -99,6 +102,7 @@ async def open_lines(running: Services, configuration: Configuration) -> AsyncIt
     async with AsyncExitStack() as closing, AsyncExitStack() as answering:
         answering.push_async_callback(exchange.close)
         # Each library is slow to import, so only for a line that is used, and before any call.
+        import_module("rapidfuzz.distance")
         if configuration.limits.editors:
             import_module("cyber.terminals.editor")
         for name, address in (("telnet", lines.telnet), ("raw", lines.raw), ("tls", lines.tls)):

@@ -10,6 +10,7 @@ class Limits:
     line_length: int = 1_000
     query_depth: int = faults.DEEPEST_NESTING
     query_terms: int = faults.MOST_TERMS
+    sorted_documents: int = 100_000
     sessions: int = 2_000
     sessions_per_source: int = 50
     ssh_channels: int = 4
@@ -31,6 +32,7 @@ RANGES = {
     "line_length": (20, faults.LONGEST_QUERY),
     "query_depth": (1, 100),
     "query_terms": (1, 1_000),
+    "sorted_documents": (1, _NO_END),
     "sessions": (1, _NO_END),
     "sessions_per_source": (1, _NO_END),
     "ssh_channels": (1, _NO_END),

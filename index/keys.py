@@ -7,16 +7,18 @@ import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 
-from index.records import elements, identifiers
+from index.records import elements, headings, identifiers
 from index.records.codes import BODY, PERIODICAL, PUBLISHER, Coded, codes_of
 from index.records.dossier import AddedDescriptor
 from index.records.kinds import is_worksheet, kind_of
 from index.records.marc import Field, Record, data_field, pack, stands_for, values_reader
 from index.text.descriptors import descriptors, name_words, title_key
+from index.text.filing import filing_key, subject_key
 from index.text.folding import fold
+from index.text.shelving import shelf_key
 
 # Raise this whenever a record's keys would change. A bank is then indexed again on opening.
-RULES_VERSION = 1
+RULES_VERSION = 2
 
 EVERYTHING = "*"
 INSTITUTION = "@"
@@ -34,9 +36,14 @@ YEAR = "D"
 LANGUAGE = "L"
 KIND = "G"
 CODE = "%"
+# Whole headings, in filing order.
+SUBJECT_HEADING = "H"
+TITLE = "F"
+SHELF = "O"
 
 _LONGEST_KEY = 500  # Bytes. LMDB takes 511.
 _ALWAYS_FITS = _LONGEST_KEY // 4  # Characters.
+_FILED_OF_A_TITLE = 80
 
 # Whatever is filed under a title word or a subject word is filed under the bare word too.
 IMPLYING_A_WORD = (TITLE_WORD, SUBJECT_WORD)
@@ -67,6 +74,14 @@ def call_number_term(text: str) -> str:
     return term.replace("\x81", ".").replace("\x80", " ")
 
 
+def whole_name_term(text: str) -> str:
+    return heading(name_words(text))
+
+
+def whole_title_term(text: str) -> str:
+    return filing_key(text)[:_FILED_OF_A_TITLE]
+
+
 def identifier_key(identifier: identifiers.Identifier) -> str:
     return f"{IDENTIFIER}{identifier.number} {identifier.source}"
 
@@ -89,10 +104,13 @@ def record_keys(record: Record, institution: str, call_number_field: str) -> str
     lines = [identity_key(record), EVERYTHING, INSTITUTION + institution, KIND + kind_of(record)]
     for code in elements.languages(record):
         lines.append(LANGUAGE + code)
+    call_number = elements.call_number(record, call_number_field)
     for index, term in (
         (YEAR, elements.year(record)),
         (TITLE_KEY, title_key(elements.title_proper(record))),
-        (CALL_NUMBER, call_number_term(elements.call_number(record, call_number_field))),
+        (TITLE, whole_title_term(headings.filing_title(record))),
+        (CALL_NUMBER, call_number_term(call_number)),
+        (SHELF, shelf_key(call_number)),
     ):
         if term:
             lines.append(fitted(index + term))
@@ -119,7 +137,12 @@ def full_name_keys(use: Coded, name: str) -> list[str]:
 
 
 def subject_keys(text: str) -> list[str]:
-    return _word_keys(SUBJECT_WORD, text).splitlines()
+    """Of descriptors that a record does not hold. Semicolons part them."""
+    return _word_keys(SUBJECT_WORD, text).splitlines() + _heading_keys(text.split(";"))
+
+
+def _heading_keys(texts: Iterable[str]) -> list[str]:
+    return [fitted(SUBJECT_HEADING + term) for term in map(subject_key, texts) if term]
 
 
 def has_a_word(listed: str) -> bool:
@@ -157,6 +180,10 @@ def _words_and_name(
     return read
 
 
+def _with_headings(read: Callable[[str], str]) -> Callable[[str], str]:
+    return lambda data: "\n".join([read(data), *_heading_keys(headings.subjects_in(data))]).lstrip()
+
+
 def _identifiers(tag: str, data: str) -> str:
     return "\n".join([fitted(identifier_key(found)) for found in identifiers.in_field(tag, data)])
 
@@ -179,6 +206,8 @@ def _text_fields() -> dict[str, Callable[[str], str]]:
     for tag, codes in elements.SUBJECT_NAME_FIELDS.items():
         all_codes = elements.SUBJECT_FIELDS[tag]
         readers[tag] = _words_and_name(SUBJECT_WORD, all_codes, NAME_AS_SUBJECT, codes)
+    for tag in elements.SUBJECT_FIELDS:
+        readers[tag] = _with_headings(readers[tag])
     # A catalogue repeats its subjects, names and series, but hardly its titles.
     remembering = lru_cache(_MOST_FIELDS_REMEMBERED)
     return {

@@ -83,9 +83,18 @@ class Vocabulary(NamedTuple):
     def adds_to(self, key: str) -> list[str]:
         """The keys that follow from the key of a code or a call number."""
         if key[0] == keys.CALL_NUMBER:
-            return keys.subject_keys(" ".join(self.classes.descriptors(key[1:])))
+            return keys.subject_keys(";".join(self.classes.descriptors(key[1:])))
         use = keys.coded(key)
         return keys.full_name_keys(use, self.codes[use.code]) if use.code in self.codes else []
+
+    def subjects(self, call_number: str) -> list[str]:
+        """The descriptors that a dossier's class gives it."""
+        rows = (
+            self.classes.descriptors(keys.call_number_term(call_number))
+            if self.classes.rows
+            else ()
+        )
+        return [text.strip() for row in rows for text in row.split(";")]
 
     def more_keys(self, listed: str) -> Iterator[str]:
         """The keys that follow from those that `record_keys` listed."""

@@ -2,14 +2,16 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+
+from pyroaring import BitMap
 
 from cyber.cli.common import DONE, NOTHING_DONE, bank_folder, tell
 from cyber.paper.layout import Layout
+from index.errors import BadaduqError
 from index.opening import open_store
 from index.query.evaluation import find, finish
 from index.query.faults import QueryError
-from index.query.parser import parse
+from index.query.parser import Query, parse
 from index.records.numbers import format_number
 from index.storage.store import Store
 
@@ -17,8 +19,9 @@ _LAYOUT = Layout(72)
 
 
 def run(arguments: Namespace) -> int:
+    typed = " ".join(arguments.query)
     try:
-        query = parse(" ".join(arguments.query))
+        query = parse(typed)
     except QueryError as error:
         from cyber.paper.messages import marked_line
 
@@ -33,20 +36,37 @@ def run(arguments: Namespace) -> int:
             tell(f"read as: {query.reading}")
         if arguments.count:
             print(len(found))
-        elif arguments.format == "numbers":
-            sys.stdout.writelines(
-                format_number(n) + "\n" for n in reversed(found.serials.to_array())
-            )
-        else:
-            _describe_all(store, found.serials.to_array()[::-1])
+            return DONE
+        if not found:
+            _advise(store, typed, query)
+        _list(store, found.serials, arguments)
     return DONE
 
 
-def _describe_all(store: Store, serials: Sequence[int]) -> None:
-    from cyber.paper.description import described
-    from cyber.paper.messages import count_of_documents
+def _advise(store: Store, typed: str, query: Query) -> None:
+    from index.exploring.advice import advise
 
-    print(count_of_documents(len(serials), english=False), flush=True)
+    with store.snapshot() as snapshot:
+        advice = finish(advise(snapshot, typed, query.as_typed, None))
+    for term, offers in [*advice.instead.items(), ("the line", advice.rewritten)]:
+        if offers:
+            tell(f"for {term}, try: {', '.join(f'{text} ({count})' for text, count in offers)}")
+
+
+def _list(store: Store, found: BitMap, arguments: Namespace) -> None:
+    from cyber.paper.description import described, suited
+    from cyber.paper.messages import count_of_documents
+    from index.exploring.sorting import Order, in_order, places_in
+
+    if (places := places_in(arguments.range, len(found))) is None:
+        raise BadaduqError(f"--range takes ranks such as 3, 3-7 or 3-, not {arguments.range!r}")
+    ordered = finish(in_order(store, found, Order(arguments.sort, arguments.reverse)))
+    serials = ordered[places.start : places.stop]
+    if arguments.format == "numbers":
+        sys.stdout.writelines(format_number(serial) + "\n" for serial in serials)
+        return
+    print(count_of_documents(len(found), english=False), flush=True)
+    form = suited(arguments.format, arguments.sort)
     for serial in serials:
-        lines = described(store, serial, _LAYOUT, english=False)
+        lines = described(store, serial, _LAYOUT, False, form)
         sys.stdout.buffer.write("".join(line + "\n" for line in lines).encode())

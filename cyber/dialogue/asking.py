@@ -1,6 +1,7 @@
-"""What commands share: a dossier's number as an argument, and a question to answer yes or no."""
+"""What commands share: a number or a choice as an argument, and a question of yes or no."""
 
 import re
+from collections.abc import Mapping
 
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Refusal
@@ -13,6 +14,21 @@ from index.records.numbers import format_number, parse_number
 from index.text.folding import fold
 
 YES, NO = ("O", "OUI", "Y", "YES"), ("N", "NON", "NO")
+UNKNOWN_CHOICE = Message("{typed} ? AU CHOIX: {names}", "{typed} ? THE CHOICE IS: {names}")
+
+
+def choices_in(session: Session, choices: Mapping[str, Message]) -> str:
+    return " ".join(names.text(session.english).split()[0] for names in choices.values())
+
+
+def choice_from(session: Session, typed: str, choices: Mapping[str, Message]) -> str:
+    """Each choice has names in both languages, the usual one first. A name's start will do."""
+    named = [(name, key) for key, names in choices.items() for name in " ".join(names).split()]
+    fitting = {key for name, key in named if name == typed}
+    fitting = fitting or {key for name, key in named if name.startswith(typed)}
+    if len(fitting) != 1:
+        raise Refusal(UNKNOWN_CHOICE, typed=typed[:20], names=choices_in(session, choices))
+    return fitting.pop()
 
 
 def serial_from(number: str) -> int:

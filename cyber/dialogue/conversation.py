@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 
-from cyber.dialogue import help, listing, operating, preferences, searching
+from cyber.dialogue import help, listing, operating, output, preferences, searching
 from cyber.dialogue.completion import suggest
 from cyber.dialogue.login import log_in
 from cyber.dialogue.resuming import keep_query, resume_query
@@ -27,7 +27,7 @@ FAILURE = Message(
 
 def standard_commands() -> CommandTable:
     """The dialogue's own commands. Services add theirs."""
-    modules = (listing, searching, preferences, operating, help)
+    modules = (listing, output, searching, preferences, operating, help)
     return CommandTable(command for module in modules for command in module.COMMANDS)
 
 

@@ -2,14 +2,17 @@
 
 import json
 import logging
-from dataclasses import replace
 from pathlib import Path
 
 from pyroaring import BitMap
 
+from cyber.dialogue.history import as_text, read_again
+from cyber.dialogue.searching import numbered_search
 from cyber.dialogue.session import Search, Session
 from cyber.paper.messages import Message
 from cyber.paper.profiles import PLAIN
+from index.errors import BadaduqError
+from index.exploring.sorting import Order
 from index.files import write_private
 from index.query.evaluation import Found
 
@@ -26,7 +29,14 @@ def keep_query(session: Session) -> None:
     search = session.search
     if not session.user.number or session.scripted or not search or search.taken_over:
         return
-    about = {"lines": search.lines, "printed": search.printed, "only": session.institution}
+    about = {
+        "lines": search.lines,
+        "query": as_text(search.tree),
+        "printed": search.printed,
+        "only": session.institution,
+        "format": session.format,
+        "order": session.order,
+    }
     content = json.dumps(about).encode() + b"\n" + search.found.serials.serialize()
     try:
         write_private(_path(session), content, durable=False)
@@ -38,7 +48,10 @@ def resume_query(session: Session) -> None:
     if not session.user.number or session.scripted:
         return
     if search := _kept_query(session) or _query_of_an_earlier_call(session):
-        session.search = search
+        session.search = numbered_search(
+            session, " / ".join(search.lines), search.found, search.tree
+        )
+        session.search.lines, session.search.printed = search.lines, search.printed
         session.say(RESUMED)
         for line in session.as_typed(search):
             session.say_text(f"  {line}")
@@ -50,9 +63,13 @@ def _kept_query(session: Session) -> Search | None:
         first_line, _, serials = path.read_bytes().partition(b"\n")
         path.unlink()
         about = json.loads(first_line)
-        search = Search(Found(BitMap.deserialize(serials)), about["lines"], about["printed"])
+        tree = read_again(about["query"]) if about["query"] else None
+        search = Search(
+            Found(BitMap.deserialize(serials)), about["lines"], 0, tree, about["printed"]
+        )
+        session.format, session.order = about["format"], Order(*about["order"])
         session.institution = about["only"]
-    except (OSError, ValueError, KeyError, IndexError):
+    except (OSError, ValueError, KeyError, IndexError, BadaduqError):
         return None
     return search
 
@@ -66,5 +83,6 @@ def _query_of_an_earlier_call(session: Session) -> Search | None:
         if same_user and other.search and not other.search.taken_over:
             other.search.taken_over = True
             session.institution = other.institution
-            return replace(other.search, taken_over=False)
+            session.format, session.order = other.format, other.order
+            return other.search
     return None

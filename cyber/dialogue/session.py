@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from time import monotonic
-from typing import Protocol
+from typing import NamedTuple, Protocol
+
+from pyroaring import BitMap
 
 from cyber.accounts.gate import Gate
 from cyber.accounts.register import GUEST, Account
+from cyber.dialogue.history import History
 from cyber.dialogue.meter import Meter
 from cyber.dialogue.table import Command, CommandTable
 from cyber.dialogue.terminal import Origin, Terminal
 from cyber.dialogue.timesharing import take_in_slices
 from cyber.limits import Limits
+from cyber.paper.description import STANDARD
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Message, count_of_documents
 from cyber.paper.profiles import Profile
+from index.exploring.sorting import Order
 from index.query import terms
 from index.query.evaluation import Found, Result, Steps
-from index.query.tree import And, Node
+from index.query.tree import Node
 from index.storage.store import Store
 
 READY = "S.V.P."
@@ -49,14 +54,25 @@ class Search:
 
     found: Found
     lines: list[str]
+    number: int  # In the call's history.
+    tree: Node | None  # All its lines, without `$X`. None if they have grown too long.
     printed: int = 0
+    ordered: Sequence[int] | None = None  # Once it has been sorted.
     taken_over: bool = False  # By the same user's next call.
+
+
+class Page(NamedTuple):
+    """What `$VOIR` last showed: the index's letter, and the keys at both ends."""
+
+    letter: str
+    first: str
+    last: str
 
 
 class Destination(Protocol):
     """Where `=` sends a set, if not to the terminal."""
 
-    async def send(self, session: Session, search: Search) -> None: ...
+    async def send(self, session: Session, search: Search, serials: BitMap) -> None: ...
 
 
 @dataclass(eq=False)
@@ -74,7 +90,11 @@ class Session:
     english: bool = False
     chosen_width: int | None = None
     search: Search | None = None
+    history: History = field(default_factory=History)
+    page: Page | None = None
     institution: str | None = None
+    format: str = STANDARD
+    order: Order = field(default_factory=Order)
     # How many descriptions `=` prints: None until the user says, and 0 for all.
     batch: int | None = None
     destination: Destination | None = None
@@ -100,7 +120,7 @@ class Session:
 
     def confined(self, tree: Node) -> Node:
         """Within the participant that `$X` chose, if any."""
-        return And([tree, terms.institution(self.institution)]) if self.institution else tree
+        return terms.within(tree, self.institution)
 
     def as_typed(self, search: Search) -> list[str]:
         """The lines that made a search, `$X` included."""
@@ -127,7 +147,9 @@ class Session:
         elif self.conversational:
             self.terminal.show([READY])
 
-    async def share_time(self, steps: Steps[Result]) -> Result:
+    async def share_time(self, steps: Steps[Result], *, metered: bool = True) -> Result:
         """Take the steps, pausing after each slice of time. BREAK gives up."""
-        self.last_cost = Meter()
-        return await take_in_slices(steps, self.last_cost, self.terminal.check)
+        meter = Meter()
+        if metered:
+            self.last_cost = meter
+        return await take_in_slices(steps, meter, self.terminal.check)

@@ -1,17 +1,17 @@
-"""A dossier's description, as the terminals of 1974 printed it."""
+"""A dossier's description: as the terminals of 1974 printed it, or shorter, or longer."""
 
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Message
-from index.keys import call_number_term
-from index.records import elements
+from index.exploring.subjects import Subjects
+from index.records import elements, headings
 from index.records.codes import code_in, is_bracketed_code
 from index.records.dossier import Dossier
-from index.records.marc import in_any_script, stands_for
 from index.records.numbers import format_number
 from index.storage.store import Snapshot, Store
-from index.text.descriptors import plain_words
 from index.vocabulary import vocabulary_of
 
+LINE, STANDARD, FULL, MARC = FORMATS = ("line", "standard", "full", "marc")
+_SHELF_LINE = "shelf line"
 _RULE = "-" * 24
 _LABELS = {
     False: ("AUTEURS: ", "TITRE:   ", "NOTES:   "),
@@ -20,18 +20,27 @@ _LABELS = {
 NO_DOSSIER = Message("PAS DE DOSSIER {number}", "THERE IS NO DOSSIER {number}")
 
 
-def described(store: Store, serial: int, layout: Layout, english: bool) -> list[str]:
-    """The description of a dossier that a query found, though it may be cancelled by now."""
+def suited(form: str, sorted_by: str) -> str:
+    """In shelf order, a line has the call number in the author's place."""
+    return _SHELF_LINE if (form, sorted_by) == (LINE, "call-number") else form
+
+
+def described(
+    store: Store, serial: int, layout: Layout, english: bool, form: str = STANDARD, rank: str = ""
+) -> list[str]:
+    """Of a dossier that a query found, though it may be cancelled by now. A line shows `rank`."""
+    one_line = form in (LINE, _SHELF_LINE)
+    rule = [] if one_line else [_RULE[: layout.width]]
     with store.snapshot() as snapshot:
         dossier = snapshot.master.get(serial)
-        call_number_field = snapshot.meta.rules.call_number_field
-        authors = named_authors(dossier, snapshot) if dossier else []
-    if not dossier:
-        return [
-            _RULE[: layout.width],
-            *layout.wrap(NO_DOSSIER.text(english, number=format_number(serial))),
-        ]
-    return _description(dossier, authors, layout, call_number_field, english)
+        if not dossier:
+            return rule + layout.wrap(NO_DOSSIER.text(english, number=format_number(serial)))
+        call_number = elements.call_number(dossier.record, snapshot.meta.rules.call_number_field)
+        if one_line:
+            lead = headings.first_author(dossier.record) if form == LINE else call_number
+            return [_line(dossier, rank, lead, layout)]
+        heading = layout.wrap(f"{dossier.institution} {call_number}", dossier.number + " ")
+        return rule + heading + _body(dossier, snapshot, layout, english, form)
 
 
 def named_authors(dossier: Dossier, snapshot: Snapshot) -> list[str]:
@@ -46,36 +55,38 @@ def named_authors(dossier: Dossier, snapshot: Snapshot) -> list[str]:
     ]
 
 
-def _description(
-    dossier: Dossier, authors: list[str], layout: Layout, call_number_field: str, english: bool
+def _line(dossier: Dossier, rank: str, lead: str, layout: Layout) -> str:
+    start = f"{rank} {dossier.number} " if rank else f"{dossier.number} "
+    room = layout.width - len(start) - len(" 1974")
+    title = headings.title(dossier.record)
+    if room < 24:
+        return layout.clip(start + title, layout.width).rstrip()
+    lead_room = room * 3 // 10
+    middle = f"{layout.clip(lead, lead_room)} {layout.clip(title, room - lead_room - 1)}"
+    return f"{start}{middle} {elements.year(dossier.record)}".rstrip()
+
+
+def _body(
+    dossier: Dossier, snapshot: Snapshot, layout: Layout, english: bool, form: str
 ) -> list[str]:
     record = dossier.record
+    if form == MARC:
+        from cyber.paper.full import marc_lines  # A one-off search does without it.
+
+        return marc_lines(record, layout)
     authors_label, title_label, notes_label = _LABELS[english]
-    call_number = elements.call_number(record, call_number_field)
-    lines = [_RULE[: layout.width]]
-    lines += layout.wrap(f"{dossier.institution} {call_number}", dossier.number + " ")
-    if authors:
+    lines = []
+    if authors := named_authors(dossier, snapshot):
         lines += layout.wrap("; ".join(authors), authors_label)
     for place, title in enumerate(elements.titles(record)):
         lines += layout.wrap(title, " " * len(title_label) if place else title_label)
-    if note := elements.first_note(record):
+    if form == FULL:
+        from cyber.paper.full import full_lines
+
+        lines += full_lines(dossier, Subjects(snapshot).headings(dossier), layout, english)
+    elif note := elements.first_note(record):
         lines += layout.wrap(note, notes_label)
     pages = elements.pages(record)
     if last := f"{elements.year(record)} {f'{pages}PAGES' if pages else ''}".strip():
         lines.append(last)
     return lines
-
-
-def subject_descriptors(dossier: Dossier, snapshot: Snapshot) -> list[str]:
-    """In order. For a dossier with no subject, its title words."""
-    call_number = elements.call_number(dossier.record, snapshot.meta.rules.call_number_field)
-    texts = vocabulary_of(snapshot.registers).classes.descriptors(call_number_term(call_number))
-    texts += (text for text, _ in dossier.added)
-    words = {word for text in texts for word in plain_words(text)}
-    words |= _words(dossier, elements.SUBJECT_FIELDS)
-    return sorted(words or _words(dossier, elements.TITLE_FIELDS))
-
-
-def _words(dossier: Dossier, wanted: dict[str, str]) -> set[str]:
-    fields = in_any_script(dossier.record, wanted)
-    return {word for field in fields for word in plain_words(field.text(wanted[stands_for(field)]))}

@@ -49,6 +49,16 @@ class Layout(NamedTuple):
     def shown(self, text: str) -> str:
         return upper_ascii(text) if self.upper_ascii else in_charset(harmless(text), self.charset)
 
+    def clip(self, text: str, width: int) -> str:
+        """Exactly so many columns: padded, or cut short with a mark."""
+        text = self.shown(text).rstrip()
+        if columns(text) > width:
+            text = text[: width - 2]
+            while columns(text) > width - 2:
+                text = text[:-1]
+            text = text.rstrip(" .,:;") + ".."
+        return text + " " * (width - columns(text))
+
     def wrap(self, text: str, label: str = "", indent: int | None = None) -> list[str]:
         """The label and the text. Later lines hang under the text, unless `indent` says otherwise.
 

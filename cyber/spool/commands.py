@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from hashlib import blake2b
 
+from pyroaring import BitMap
+
 from cyber.accounts.register import Role
 from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import Command, Refusal
@@ -72,7 +74,7 @@ class _ChosenPrinter:
     name: str
     room: str
 
-    async def send(self, session: Session, search: Search) -> None:
+    async def send(self, session: Session, search: Search, serials: BitMap) -> None:
         job = Job(
             printer=self.printer,
             name=self.name,
@@ -80,11 +82,14 @@ class _ChosenPrinter:
             query=session.as_typed(search),
             english=session.english,
             asked=int(time.time()),
-            count=len(search.found),
+            count=len(serials),
             owner=_owner(session),
+            format=session.format,
+            order=session.order.by,
+            reverse=session.order.reverse,
         )
         try:
-            job = await self.spooler.submit(job, search.found.serials)
+            job = await self.spooler.submit(job, serials)
         except SpoolFull as full:
             raise Refusal(SHARE_FULL if full.own else SPOOL_FULL, limit=full.megabytes) from None
         except OSError as error:

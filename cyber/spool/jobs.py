@@ -23,10 +23,13 @@ from typing import TextIO
 from pyroaring import BitMap
 
 from cyber.limits import Limits
+from cyber.paper.description import FULL, LINE, MARC, STANDARD
 from cyber.spool.ledger import SMALLEST_CHARGE, Charge, Ledger
+from index.exploring.sorting import BY_NUMBER
 from index.files import sync_and_rename
 
-_BYTES_A_DOCUMENT = 400  # A guess, until the listing is made.
+# A guess, until the listing is made.
+_BYTES_A_DOCUMENT = {LINE: 140, STANDARD: 400, FULL: 1_500, MARC: 2_500}
 
 
 class State(Enum):
@@ -46,6 +49,9 @@ class Job:
     count: int
     owner: str  # A user's number, or for a guest a digest of where the call came from.
     number: int = 0
+    format: str = STANDARD
+    order: str = BY_NUMBER
+    reverse: bool = False
 
 
 class SpoolFull(Exception):
@@ -68,7 +74,7 @@ class Spool:
         """Give the job its number. It is on disk when this returns. Raises `SpoolFull`."""
         for state in State:
             (self._jobs / state.value).mkdir(parents=True, exist_ok=True)
-        size = max(job.count * _BYTES_A_DOCUMENT, SMALLEST_CHARGE)
+        size = max(job.count * _BYTES_A_DOCUMENT[job.format], SMALLEST_CHARGE)
         with self._counter() as counter:
             if self._shortage(job.owner, size):
                 self.tidy()

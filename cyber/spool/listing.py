@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator
 
-from cyber.paper.description import described
+from cyber.paper.description import described, suited
 from cyber.paper.layout import Layout, upper_ascii
 from cyber.paper.messages import Message, count_of_documents
 from cyber.spool.jobs import Job
@@ -27,8 +27,9 @@ def pages(
     yield "\n".join(_banner(job, site, date, layout)) + "\n"
     title = LIST_FOR.text(job.english, name=job.name)
     page = room = 0
-    for serial in serials:
-        lines = described(store, serial, layout, job.english)
+    form, width = suited(job.format, job.order), len(str(job.count))
+    for rank, serial in enumerate(serials, 1):
+        lines = described(store, serial, layout, job.english, form, f"{rank:{width}}")
         while lines:
             # A description is split only if it is longer than a page.
             if len(lines) > room:

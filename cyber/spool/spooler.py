@@ -7,12 +7,14 @@ from contextlib import asynccontextmanager, suppress
 
 from pyroaring import BitMap
 
-from cyber.dialogue.timesharing import Slices
+from cyber.dialogue.meter import Meter
+from cyber.dialogue.timesharing import Slices, take_in_slices
 from cyber.limits import Limits
 from cyber.paper.layout import Layout, harmless
 from cyber.spool import listing
 from cyber.spool.jobs import Job, Spool, State
 from cyber.spool.printers import Printer, PrinterDown
+from index.exploring.sorting import Order, in_order
 from index.storage.store import Store
 
 _log = logging.getLogger("badaduq")
@@ -129,7 +131,8 @@ class Spooler:
 
     async def _write_listing(self, job: Job) -> None:
         layout = Layout(listing.COLUMNS, self.printers[job.printer].upper_ascii)
-        serials = reversed(self.spool.serials(job).to_array())
+        sorting = in_order(self._store, self.spool.serials(job), Order(job.order, job.reverse))
+        serials = await take_in_slices(sorting, Meter())
         draft, final = self.spool.draft(job), self.spool.listing(job)
         try:
             with draft.open("w", encoding="utf-8") as file:

@@ -6,7 +6,7 @@ from typing import TypeVar
 from pyroaring import BitMap
 
 from index import keys
-from index.query.tree import And, Current, Key, Node, Not, Or, Serial, Span, Term
+from index.query.tree import And, Current, Given, Key, Node, Not, Or, Phrase, Serial, Span, Term
 from index.storage.store import Snapshot
 
 Result = TypeVar("Result")
@@ -61,7 +61,8 @@ class _Evaluation:
         self._retrieval = snapshot.retrieval
         self._current = current
 
-    def of(self, node: Node) -> Steps[BitMap]:
+    def of(self, node: Node, within: BitMap | None = None) -> Steps[BitMap]:
+        """Outside `within`, the answer may be wrong. That spares a phrase most of its reading."""
         while isinstance(node, Term):
             node = node.lookup
         match node:
@@ -71,33 +72,55 @@ class _Evaluation:
                 yield
                 return (yield from self._retrieval.union(node.first, node.last, node.accepts))
             case And():
-                return (yield from self._intersection(node))
+                return (yield from self._intersection(node, within))
             case Or():
-                largest, rest = yield from self.largest_and_rest(node)
+                largest, rest = yield from self.largest_and_rest(node, within)
                 return largest | rest if rest else largest
             case Not():
-                return (yield from self._intersection(And([node])))
+                return (yield from self._intersection(And([node]), within))
             case Serial():
                 return BitMap([node.serial] if node.serial in self._snapshot.master else [])
             case Current():
                 return self._current
+            case Given():
+                return node.serials & (yield from self._retrieval.look_up(keys.EVERYTHING))
+            case Phrase():
+                from index.query import phrases  # Few queries need all that it imports.
 
-    def largest_and_rest(self, node: Or) -> Steps[tuple[BitMap, BitMap | None]]:
-        largest, rest = (yield from self.of(node.parts[0])), None
+                found = yield from self.of(node.candidates)
+                candidates = found if within is None else found & within
+                return (yield from phrases.having(node, candidates, self._snapshot))
+
+    def largest_and_rest(
+        self, node: Or, within: BitMap | None = None
+    ) -> Steps[tuple[BitMap, BitMap | None]]:
+        largest, rest = (yield from self.of(node.parts[0], within)), None
         for part in node.parts[1:]:
-            found = yield from self.of(part)
+            found = yield from self.of(part, within)
             if len(found) > len(largest):
                 largest, found = found, largest
             rest = rest | found if rest else found
         return largest, rest
 
-    def _intersection(self, node: And) -> Steps[BitMap]:
+    def _intersection(self, node: And, within: BitMap | None) -> Steps[BitMap]:
         wanted = [part for part in node.parts if not isinstance(part, Not)]
-        found = yield from self.of(wanted[0] if wanted else Key(keys.EVERYTHING))
+        if wanted and _reads_dossiers(wanted[0]):
+            wanted.sort(key=_reads_dossiers)
+        found = yield from self.of(wanted[0] if wanted else Key(keys.EVERYTHING), within)
+        if within is not None:
+            found = found & within
         for part in wanted[1:]:
             if found:
-                found = found & (yield from self.of(part))
+                found = found & (yield from self.of(part, found))
         for excluded in node.parts:
             if found and isinstance(excluded, Not):
-                found = found - (yield from self.of(excluded.part))
+                found = found - (yield from self.of(excluded.part, found))
         return found
+
+
+def _reads_dossiers(node: Node) -> bool:
+    while isinstance(node, Term):
+        node = node.lookup
+    if isinstance(node, And | Or):
+        return any(map(_reads_dossiers, node.parts))
+    return isinstance(node, Phrase)

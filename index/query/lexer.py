@@ -5,24 +5,27 @@ their like are operators; and dropping the little words that a space joins to ot
 """
 
 import re
+from collections.abc import Callable
 from itertools import groupby
 
 from index import keys
-from index.query import terms
+from index.query import terms, wildcards
 from index.query.faults import Fault, QueryError
-from index.query.tree import Term, all_of
+from index.query.tree import Node, Reference, Term, all_of, terms_in
 from index.records.kinds import kind_named
 from index.text.descriptors import LETTER, SKIPPED_IN_QUERIES, WORD
 
 AND, OR, NOT, OPEN, CLOSE = ".", "+", "'", "(", ")"
-WORD_TOKEN, QUOTED_WORD, KEYED = "word", "quoted word", "keyed"
-TERMS = (WORD_TOKEN, QUOTED_WORD, KEYED)
+WORD_TOKEN, QUOTED_WORD, KEYED, EARLIER_SET = "word", "quoted word", "keyed", "set"
+TERMS = (WORD_TOKEN, QUOTED_WORD, KEYED, EARLIER_SET)
 _STARTS_A_TERM = (*TERMS, OPEN, NOT)
 _OPERATOR_WORDS = {"ET": AND, "AND": AND, "OU": OR, "OR": OR, "SAUF": NOT, "NOT": NOT}
+_MOST_TERMS_REFERRED_TO = 1_000
 
 # The apostrophes that end a word are spelling. Whatever matches nothing is a space.
 _WORD = rf"(?P<word>{WORD.pattern})(?P<end>'*)(?P<star>\*(?!{LETTER}))?"
-_TOKEN = re.compile(rf"""(?P<key>[A-Z]) *=|{_WORD}|[.+'()"*]""")
+_REFERENCE = r"(?<![0-9A-Z])(?P<mark>[#@])(?P<first>[0-9]{1,9})(?:-[#@]?(?P<last>[0-9]{1,9}))?\b"
+_TOKEN = re.compile(rf"""(?P<key>[A-Z]) *=|{_WORD}|[.+'()"*]|{_REFERENCE}""")
 _PLAIN_LINE = re.compile(r"(?:[A-Z]{2,}+\*?(?: ?[.+] ?'?| ))*+[A-Z]{2,}+\*?")
 _PLAIN_TOKEN = re.compile(r"([A-Z]+)\*?|[.+']")
 
@@ -30,9 +33,15 @@ _PLAIN_TOKEN = re.compile(r"([A-Z]+)\*?|[.+']")
 _SPELLED = rf"(?:{'|'.join(_OPERATOR_WORDS)})(?=[ (])"
 _BEFORE_KEY = rf"[ (]|\.(?! *{_SPELLED})|(?<!{LETTER})'|(?<!{LETTER}|['-]){_SPELLED}"
 _NEXT_KEY = rf"(?:{_BEFORE_KEY}){{0,40}}+(?<!{LETTER})[{''.join(sorted(terms.KEY_LETTERS))}] *="
-_VALUE_EVENT = rf"""(?P<end>\+|(?<= )\.(?!\.)|\.(?=['(])|{_NEXT_KEY})|"[^"]*"|[()"]"""
+_NEXT_REFERENCE = rf"(?:\.| (?:{_SPELLED} +){{1,2}})(?=[#@][0-9])"
+_VALUE_END = rf"\+|(?<= )\.(?!\.)|\.(?=['(])|{_NEXT_KEY}|{_NEXT_REFERENCE}"
+_VALUE_EVENT = rf"""(?P<end>{_VALUE_END})|"[^"]*"|[()"]"""
 _ONE_TOKEN = r"""(?:\([^()]*\))?(?:[^ +.()"]|(?<=[0-9])\.(?=[0-9]))*"""
 _ONE_SHORT_TOKEN = r"""[^ +.,;()"']*"""
+
+
+# Given # or @ and the ends of a range of numbers, what they stand for. None if nothing does.
+References = Callable[[str, int, int], Node | None]
 
 
 class Token:
@@ -46,14 +55,17 @@ class Token:
 
 
 class Lexer:
-    def __init__(self, line: str) -> None:
-        self._line = line
+    def __init__(self, line: str, references: References | None) -> None:
+        self._line = self._masked = line
+        self._references = references
+        self._terms_referred_to = 0
         # Set when the line was read in a way that its author may not expect.
         self.reinterpreted = False
 
     def tokens(self, *, has_current: bool) -> list[Token]:
         if _PLAIN_LINE.fullmatch(self._line) and (tokens := self._plain_tokens()):
             return tokens
+        self._masked = wildcards.masked(self._line)
         tokens = self._with_operators(self._scan(), has_current)
         return self._without_little_words(tokens)
 
@@ -77,7 +89,7 @@ class Lexer:
         line = self._line
         tokens: list[Token] = []
         position = 0
-        while match := _TOKEN.search(line, position):
+        while match := _TOKEN.search(self._masked, position):
             start, position = match.span()
             if match["word"]:
                 tokens.append(self._word(match, WORD_TOKEN, keys.WORD))
@@ -88,10 +100,12 @@ class Lexer:
                 tokens.append(Token(KEYED, start, term=term))
             elif match[0] == '"':
                 position = self._closing_quote(start) + 1
-                words = self._without_little_words(self._words(start + 1, position - 1, keys.WORD))
-                if len(words) > 1:
-                    words = [Token(OPEN, start), *words, Token(CLOSE, position - 1)]
-                tokens += words
+                tokens += self._words(start, position, keys.WORD)
+            elif match["mark"]:
+                if reference := self._reference(match):
+                    tokens.append(reference)
+                else:
+                    position = start + 1
             elif match[0] == "*":
                 raise self._error(Fault.STRAY_STAR, start)
             else:
@@ -105,25 +119,57 @@ class Lexer:
         return closing
 
     def _word(self, match: re.Match[str], kind: str, index: str) -> Token:
-        term = terms.word(match["word"], bool(match["star"]), index)
+        try:
+            term = terms.word(match["word"], bool(match["star"]), index)
+        except terms.BadValueError as error:
+            raise self._error(error.fault, match.start()) from None
         return Token(kind, match.start(), match[0], term)
 
     def _words(self, start: int, end: int, index: str) -> list[Token]:
-        """The words of a stretch that has no operators."""
+        """The words and phrases of a stretch that has no operators."""
         words = []
-        for match in re.compile(rf"{_WORD}|\*").finditer(self._line, start, end):
-            if not match["word"]:
+        for match in re.compile(rf'{_WORD}|\*|"[^"]*"').finditer(self._masked, start, end):
+            if match["word"]:
+                words.append(self._word(match, QUOTED_WORD, index))
+            elif match[0] == "*":
                 raise self._error(Fault.STRAY_STAR, match.start())
-            words.append(self._word(match, QUOTED_WORD, index))
+            elif quoted := self._words(match.start() + 1, match.end() - 1, index):
+                phrase = terms.phrase([word.term for word in quoted if word.term], index)
+                words.append(Token(QUOTED_WORD, match.start(), match[0], phrase))
         return words
+
+    def _reference(self, match: re.Match[str]) -> Token | None:
+        """None if it is only a number among words, as in the pasted title REPORT #12."""
+        mark, first, last = match["mark"], int(match["first"]), int(match["last"] or match["first"])
+        meaning = self._references(mark, first, last) if self._references else None
+        neighbours = (
+            self._line[: match.start()].split()[-1:] + self._line[match.end() :].split()[:1]
+        )
+        among_words = any(word.isalpha() and word not in _OPERATOR_WORDS for word in neighbours)
+        self.reinterpreted |= among_words
+        if meaning:
+            self._terms_referred_to += len(terms_in(meaning))
+            if self._terms_referred_to > _MOST_TERMS_REFERRED_TO:
+                raise QueryError(
+                    Fault.TOO_MANY_TERMS, self._line, match.start(), _MOST_TERMS_REFERRED_TO
+                )
+            label = f"{mark}{first}" + f"-{last}" * (last != first)
+            kind = EARLIER_SET if mark == "#" else KEYED
+            return Token(kind, match.start(), term=Reference(label, meaning))
+        if among_words:
+            return None
+        raise self._error(Fault.NO_SUCH_SET if mark == "#" else Fault.NO_SUCH_TERM, match.start())
 
     def _keyed(self, letter: str, key_start: int, after_key: int) -> tuple[Term, int]:
         line = self._line
         if letter not in terms.KEY_LETTERS:
             raise self._error(Fault.UNKNOWN_KEY, key_start)
-        start = len(line) - len(line[after_key:].lstrip())
+        whole = letter in terms.HEADINGS and line.startswith("=", after_key)
+        start = len(line) - len(line[after_key + whole :].lstrip())
         if letter in terms.ONE_TOKEN_LETTERS:
             end = self._end_of_token(letter, start)
+        elif whole and line.startswith('"', start):
+            end = self._closing_quote(start) + 1
         else:
             end = self._end_of_value(start)
             # In T=MERCURE 'CUIVRE the apostrophe is punctuation, though it looks like SAUF.
@@ -132,6 +178,8 @@ class Lexer:
         try:
             if not value:
                 raise terms.BadValueError(Fault.VALUE_EXPECTED)
+            if whole:
+                return terms.heading(letter, value), end
             if letter in terms.WORD_INDEXES:
                 return self._keyed_words(letter, value, start, end), end
             return terms.keyed(letter, value), end

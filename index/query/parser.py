@@ -8,7 +8,7 @@ factor       = "'" factor | "(" union ")" | term
 from typing import NamedTuple
 
 from index.query.faults import DEEPEST_NESTING, LONGEST_QUERY, MOST_TERMS, Fault, QueryError
-from index.query.lexer import AND, CLOSE, NOT, OPEN, OR, Lexer, Token
+from index.query.lexer import AND, CLOSE, EARLIER_SET, NOT, OPEN, OR, Lexer, References, Token
 from index.query.tree import And, Current, Node, Not, all_of, any_of, written
 from index.text.folding import fold
 
@@ -20,6 +20,7 @@ class Query(NamedTuple):
     tree: Node
     as_typed: Node  # The same, without the current set where the line did not call for it.
     reinterpreted: bool
+    uses_current: bool
 
     @property
     def reading(self) -> str:
@@ -33,21 +34,26 @@ def parse(
     has_current: bool = False,
     deepest: int = DEEPEST_NESTING,
     most_terms: int = MOST_TERMS,
+    references: References | None = None,
 ) -> Query:
-    """`has_current` says that earlier lines built a set, which this line narrows or widens."""
+    """`has_current` says that earlier lines built a set, which this line narrows or widens.
+
+    A line that starts with an earlier set starts from that one instead.
+    """
     line = fold(typed[: LONGEST_QUERY + 1])
     if not line.isprintable():
         line = line.translate(_SPACES)
     if len(line) > LONGEST_QUERY or len(typed) > LONGEST_QUERY:
         raise QueryError(Fault.TOO_LONG, line, min(len(line), LONGEST_QUERY), LONGEST_QUERY)
-    lexer = Lexer(line)
+    lexer = Lexer(line, references)
     tokens = lexer.tokens(has_current=has_current)
     continues = has_current and bool(tokens) and tokens[0].kind in (AND, OR, NOT)
     if not has_current and tokens and tokens[0].kind == AND:
         del tokens[0]  # As in ".NET", or a title that opens with an ellipsis.
     tree = _Parser(line, tokens, deepest, most_terms).whole(Current() if continues else None)
-    narrowed = And([Current(), tree]) if has_current and not continues else tree
-    return Query(narrowed, tree, lexer.reinterpreted)
+    uses_current = has_current and next(t.kind for t in tokens if t.kind != OPEN) != EARLIER_SET
+    narrowed = And([Current(), tree]) if uses_current and not continues else tree
+    return Query(narrowed, tree, lexer.reinterpreted, uses_current)
 
 
 class _Parser:

@@ -1,18 +1,29 @@
 """What each kind of term looks up. Text comes in folded."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from index import keys
 from index.errors import NumberError
+from index.query import wildcards
 from index.query.faults import Fault
-from index.query.tree import Key, Node, Serial, Span, Term, all_of, any_of
+from index.query.tree import Key, Node, Phrase, Serial, Span, Term, all_of, any_of
 from index.records import elements, identifiers
+from index.records.institutions import institution_code
 from index.records.kinds import kind_named
 from index.records.numbers import format_number, parse_number
-from index.text.descriptors import LETTER, is_unspaced, name_words, pieces, word_parts
+from index.text.descriptors import LETTER, folded_name_words, is_unspaced, pieces, word_parts
+from index.text.filing import subject_key
+from index.text.shelving import shelf_key
 
 WORD_INDEXES = {"T": keys.TITLE_WORD, "S": keys.SUBJECT_WORD, "E": keys.PUBLISHER_WORD}
+# After ==, a value is a whole heading: its index, and how it becomes a term there.
+HEADINGS: dict[str, tuple[str, Callable[[str], str]]] = {
+    "A": (keys.AUTHOR, keys.whole_name_term),
+    "S": (keys.SUBJECT_HEADING, subject_key),
+    "T": (keys.TITLE, keys.whole_title_term),
+    "C": (keys.SHELF, shelf_key),
+}
 
 
 class BadValueError(Exception):
@@ -28,24 +39,50 @@ def _starting(prefix: str, accepts: Callable[[str], object] | None = None) -> Sp
 
 
 def _descriptor(index: str, part: str, truncated: bool) -> Node:
-    *whole, last = pieces(part, indexing=False)
-    exact = not truncated or is_unspaced(last)
-    lookups: list[Node] = [Key(keys.fitted(index + piece)) for piece in whole]
-    lookups.append(Key(keys.fitted(index + last)) if exact else _starting(index + last))
-    return all_of(lookups)
+    cut = pieces(part + wildcards.ANY * truncated, indexing=False)
+    # Beside a script that has no spaces, a wildcard is left alone, and adds nothing.
+    return all_of([_piece(index, piece) for piece in cut if not wildcards.is_bare(piece)])
+
+
+def _piece(index: str, piece: str) -> Node:
+    start = wildcards.fixed_start(piece)
+    if start == piece:
+        return Key(keys.fitted(index + piece))
+    plain = piece == start + wildcards.ANY
+    return _starting(index + start, None if plain else wildcards.matcher(index + piece))
 
 
 def word(text: str, truncated: bool, index: str = keys.WORD) -> Term:
-    """A hyphenated word finds its parts, however they were joined, and its closed-up form."""
+    """A hyphenated word finds its parts, however they were joined, and its closed-up form.
+
+    Any wildcards in `text` are masked.
+    """
     if text.isalnum() and text.isascii():  # Nearly always, so worth a short cut.
         key = keys.fitted(index + text)
         return Term(text + "*", Span(key, key)) if truncated else Term(text, Key(key))
     parts = word_parts(text)
+    if any(map(wildcards.is_bare, parts)):
+        raise BadValueError(Fault.STRAY_STAR)
     lookup = _descriptor(index, "".join(parts), truncated)
     if len(parts) > 1:
         apart = [_descriptor(index, part, False) for part in parts[:-1]]
         lookup = any_of([all_of([*apart, _descriptor(index, parts[-1], truncated)]), lookup])
-    return Term("-".join(parts) + "*" * truncated, lookup)
+    return Term(wildcards.unmasked("-".join(parts)) + "*" * truncated, lookup)
+
+
+def phrase(words: Sequence[Term], index: str) -> Term:
+    if len(words) == 1 and (words[0].label.isascii() or not any(map(is_unspaced, words[0].label))):
+        return words[0]
+    labels = " ".join(term.label for term in words)
+    return Term(f'"{labels}"', Phrase(index, labels.replace("-", " ").split(), all_of(words)))
+
+
+def heading(letter: str, text: str) -> Term:
+    index, term_of = HEADINGS[letter]
+    if not (term := term_of(text)):
+        raise BadValueError(Fault.VALUE_EXPECTED)
+    label = " ".join(text.replace('"', " ").split())
+    return Term(f'{letter}=="{label}"', Key(keys.fitted(index + term)))
 
 
 def title_key(value: str) -> Term | None:
@@ -57,21 +94,20 @@ def title_key(value: str) -> Term | None:
 
 
 def _name(value: str, indexes: str) -> tuple[str, Node]:
-    if re.search(rf"(?<!{LETTER})\*|\*{LETTER}", value):
+    masked = re.sub(rf"(?<={LETTER})\*", wildcards.ANY, wildcards.masked(value))
+    if "*" in masked:
         raise BadValueError(Fault.STRAY_STAR)
-    *starred, rest = map(name_words, value.split("*"))
-    words = [word for run in starred for word in (*run[:-1], run[-1] + "*")] + rest
+    words = [word for word in folded_name_words(masked) if not wildcards.is_bare(word)]
     if not words:
         raise BadValueError(Fault.VALUE_EXPECTED)
-    label = " ".join(words)
+    label = wildcards.unmasked(" ".join(words))
     if len(words[-1]) == 1:
-        words[-1] += "*"
-    prefix, _, after_star = keys.heading(words).partition("*")
-    accepts = None
-    if after_star.strip():
-        pattern = re.escape(keys.heading(words)).replace(r"\*", "[^ ]*+")
-        accepts = re.compile("." + pattern).match
-    return label, any_of([_starting(index + prefix, accepts) for index in indexes])
+        words[-1] += wildcards.ANY
+    whole = keys.heading(words)
+    start = wildcards.fixed_start(whole)
+    plain = whole in (start, f"{start}{wildcards.ANY} ")
+    accepts = None if plain else wildcards.name_matcher(words)
+    return label, any_of([_starting(index + start, accepts) for index in indexes])
 
 
 def _call_number(value: str) -> tuple[str, Node]:
@@ -133,6 +169,14 @@ def _kind(value: str) -> tuple[str, Node]:
     return kind, Key(keys.KIND + kind)
 
 
+def _participant(value: str) -> tuple[str, Node]:
+    """A code covers its branches: UQAM covers UQAM-EG."""
+    code = institution_code(value)
+    if not code:
+        raise BadValueError(Fault.PARTICIPANT_EXPECTED)
+    return code, any_of([Key(keys.INSTITUTION + code), _starting(f"{keys.INSTITUTION}{code}-")])
+
+
 _READERS: dict[str, Callable[[str], tuple[str, Node]]] = {
     "A": lambda value: _name(value, keys.AUTHOR),
     "X": lambda value: _name(value, keys.AUTHOR + keys.NAME_AS_SUBJECT),
@@ -142,9 +186,10 @@ _READERS: dict[str, Callable[[str], tuple[str, Node]]] = {
     "D": _years,
     "L": _language,
     "G": _kind,
+    "P": _participant,
 }
 KEY_LETTERS = frozenset({*_READERS, *WORD_INDEXES})
-ONE_TOKEN_LETTERS = frozenset("NIDLG")
+ONE_TOKEN_LETTERS = frozenset("NIDLGP")
 
 
 def keyed(letter: str, value: str) -> Term:
@@ -153,6 +198,5 @@ def keyed(letter: str, value: str) -> Term:
     return Term(f"{letter}={label}", lookup)
 
 
-def institution(code: str) -> Node:
-    """A code covers its branches: UQAM covers UQAM-EG."""
-    return any_of([Key(keys.INSTITUTION + code), _starting(f"{keys.INSTITUTION}{code}-")])
+def within(tree: Node, participant: str | None) -> Node:
+    return all_of([tree, keyed("P", participant)]) if participant else tree

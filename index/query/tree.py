@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from types import UnionType
 
+from pyroaring import BitMap
+
 
 class Key:
     """What is filed under one key of the retrieval file."""
@@ -35,6 +37,26 @@ class Serial:
         self.serial = serial
 
 
+class Phrase:
+    """Of what `candidates` finds, what has the words in a row in one title or heading."""
+
+    __slots__ = ("candidates", "index", "words")
+
+    def __init__(self, index: str, words: Sequence[str], candidates: Node) -> None:
+        self.index = index
+        self.words = words
+        self.candidates = candidates
+
+
+class Given:
+    """A set that no query describes."""
+
+    __slots__ = ("serials",)
+
+    def __init__(self, serials: BitMap) -> None:
+        self.serials = serials
+
+
 class Current:
     """The set that earlier lines built."""
 
@@ -49,6 +71,12 @@ class Term:
     def __init__(self, label: str, lookup: Node) -> None:
         self.label = label
         self.lookup = lookup
+
+
+class Reference(Term):
+    """An earlier set, as in #2, or listed terms, as in @3-7. Its look-up is a query of its own."""
+
+    __slots__ = ()
 
 
 class Not:
@@ -72,7 +100,7 @@ class Or:
         self.parts = parts
 
 
-Node = Key | Span | Serial | Current | Term | Not | And | Or
+Node = Key | Span | Serial | Phrase | Given | Current | Term | Not | And | Or
 
 
 def all_of(parts: Sequence[Node]) -> Node:
@@ -81,6 +109,27 @@ def all_of(parts: Sequence[Node]) -> Node:
 
 def any_of(parts: Sequence[Node]) -> Node:
     return parts[0] if len(parts) == 1 else Or(parts)
+
+
+def standalone(node: Node, current: Node | None) -> Node | None:
+    """The tree with what its references and the current set stand for. None if one has no query."""
+    if isinstance(node, Reference):
+        return standalone(node.lookup, None)
+    if isinstance(node, Not):
+        part = standalone(node.part, current)
+        return part and Not(part)
+    if isinstance(node, And | Or):
+        parts = [found for part in node.parts if (found := standalone(part, current))]
+        return type(node)(parts) if len(parts) == len(node.parts) else None
+    return node if isinstance(node, Term) else current if isinstance(node, Current) else None
+
+
+def terms_in(node: Node, *, excluded_too: bool = True) -> list[Term]:
+    if isinstance(node, And | Or):
+        return [term for part in node.parts for term in terms_in(part, excluded_too=excluded_too)]
+    if isinstance(node, Not):
+        return terms_in(node.part) if excluded_too else []
+    return [node] if isinstance(node, Term) else []
 
 
 def written(node: Node, current: str = "") -> str:

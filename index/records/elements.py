@@ -46,13 +46,13 @@ _PAGES = r"(?i)([0-9]{1,6})\]?(?:, \[[0-9]+\])? ?(?:unnumbered )?(?:pages?|pp?|s
 def authors(record: Record) -> list[str]:
     """Each name once. A person's dates are left out, as `A=` does not read them."""
     names = (
-        _trimmed(field.text("abcq" if stands_for(field).endswith("00") else "abcdnq"))
+        trimmed(field.text("abcq" if stands_for(field).endswith("00") else "abcdnq"))
         for field in in_any_script(record, NAME_FIELDS)
     )
     return [name for name in dict.fromkeys(names) if name]
 
 
-def _trimmed(name: str) -> str:
+def trimmed(name: str) -> str:
     """Without the punctuation that led to a subfield left out. An initial keeps its dot."""
     name = name.rstrip(" ,;:")
     return re.sub(r"(?<=\w\w\w)\.$|(?<=\))\.$", "", name)

@@ -100,8 +100,16 @@ class RetrievalFile:
     def keys_from(self, first: str) -> Iterator[str]:
         return (key.decode() for key, _ in self._trees.heads_from(first.encode()))
 
+    def keys_before(self, key: str) -> Iterator[str]:
+        """Backwards."""
+        return (found.decode() for found, _ in self._trees.heads_before(key.encode()))
+
     def keys_starting(self, prefix: str) -> Iterator[str]:
         return takewhile(lambda key: key.startswith(prefix), self.keys_from(prefix))
+
+    def has_prefix(self, prefix: str) -> bool:
+        start = prefix.encode()
+        return next(self._trees.heads_from(start), (b"",))[0].startswith(start)
 
     def union(
         self, first: str, last: str, accepts: Callable[[str], object] | None = None

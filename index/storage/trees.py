@@ -53,6 +53,12 @@ class TreePair:
         cursor = self._transaction.cursor(self._short)
         return iter(cursor) if (cursor.set_range(key) if key else cursor.first()) else iter(())
 
+    def heads_before(self, key: bytes) -> Iterator[tuple[bytes, bytes]]:
+        """Backwards."""
+        cursor = self._transaction.cursor(self._short)
+        found = cursor.prev() if cursor.set_range(key) else cursor.last()
+        return cursor.iterprev() if found else iter(())
+
     def body(self, key: bytes) -> bytes:
         """The value that a stub stands for."""
         self._request(key)

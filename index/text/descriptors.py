@@ -4,7 +4,7 @@ Raise `index.keys.RULES_VERSION` with any change, so that stored banks are index
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from itertools import filterfalse, islice
 
@@ -130,11 +130,24 @@ def plain_words(text: str) -> Iterator[str]:
 
 def name_words(text: str) -> list[str]:
     """The words of a name. Initials stay apart, however they are punctuated."""
-    folded = fold(text)
+    return folded_name_words(fold(text))
+
+
+def folded_name_words(folded: str) -> list[str]:
     if not folded.isascii():
-        folded = _unspaced_run().sub(lambda run: f" {' '.join(run[0])} ", folded)
+        folded = " ".join(characters_apart([folded]))
     words: list[str] = _NAME_WORD.findall(folded)
     return [_without_apostrophes(word) for word in words] if "'" in folded else words
+
+
+def words_in_a_row(text: str) -> list[str]:
+    """As `plain_words`, but in a script without spaces each character is a word."""
+    words = list(plain_words(text))
+    return words if text.isascii() else characters_apart(words)
+
+
+def characters_apart(words: Iterable[str]) -> list[str]:
+    return _unspaced_run().sub(lambda run: f" {' '.join(run[0])} ", " ".join(words)).split()
 
 
 def significant_words(title: str) -> Iterator[str]:

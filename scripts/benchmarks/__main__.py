@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from index.errors import BadaduqError
-from scripts.benchmarks import searching, storing, zebra
+from scripts.benchmarks import exploring, searching, storing, zebra
 from scripts.benchmarks.report import Report
 from scripts.benchmarks.workshop import Workshop, tell
 
@@ -15,6 +15,8 @@ _PARTS = {
     "import": storing.imports,
     "counts": searching.counts,
     "telnet": searching.round_trips,
+    "browse": exploring.looking_around,
+    "sets": exploring.sets,
     "start": searching.start_up,
     "changes": storing.changes,
     "accesses": storing.cold_reads,

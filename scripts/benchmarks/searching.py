@@ -50,7 +50,7 @@ def _clocked(count: Callable[[Query], int]) -> Engine:
     return engine
 
 
-def _read_into_cache(folder: Path) -> Path:
+def read_into_cache(folder: Path) -> Path:
     for path in filter(Path.is_file, folder.iterdir()):
         with path.open("rb") as file:
             while file.read(1 << 24):
@@ -98,10 +98,10 @@ def counts(shop: Workshop, report: Report) -> None:
 
     def built(peer: type[Tantivy | Fts5]) -> Path:
         build = partial(peer.build, documents=shop.documents(size))
-        return _read_into_cache(shop.built(f"{peer.__name__}-{size}", build))
+        return read_into_cache(shop.built(f"{peer.__name__}-{size}", build))
 
     tantivy, fts5 = Tantivy(built(Tantivy)), Fts5(built(Fts5))
-    with index.open_bank(_read_into_cache(shop.bank(size))) as bank:
+    with index.open_bank(read_into_cache(shop.bank(size))) as bank:
         ours = _clocked(lambda query: bank.count(query.typed))
 
         def from_scratch(query: Query) -> tuple[int, float]:
@@ -130,7 +130,7 @@ def counts(shop: Workshop, report: Report) -> None:
 def round_trips(shop: Workshop, report: Report) -> None:
     size = shop.small
     with ExitStack() as running:
-        host = running.enter_context(serving(_read_into_cache(shop.bank(size))))
+        host = running.enter_context(serving(read_into_cache(shop.bank(size))))
         call = running.enter_context(closing(Call(host.port)))
         ask = _clocked(lambda query: int(call.ask(query.typed).split()[0]))
 
@@ -142,7 +142,7 @@ def round_trips(shop: Workshop, report: Report) -> None:
         if zebra.is_installed():
             folder = shop.built("zebra", partial(zebra.build, documents=shop.documents(size)))
             engines["Zebra"] = _clocked(
-                running.enter_context(zebra.serving(_read_into_cache(folder)))
+                running.enter_context(zebra.serving(read_into_cache(folder)))
             )
         report.heading(f"Round trips over loopback at {size:,} records")
         _compare(shop, report, size, engines, lambda *_: 1 / 3)
@@ -210,7 +210,7 @@ def crowds(shop: Workshop, report: Report) -> None:
 
 
 def start_up(shop: Workshop, report: Report) -> None:
-    bank = str(_read_into_cache(shop.bank(shop.large)))
+    bank = str(read_into_cache(shop.bank(shop.large)))
     ours, bare = [], []
 
     def seconds(*command: str) -> float:

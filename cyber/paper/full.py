@@ -1,0 +1,90 @@
+"""The two formats that leave nothing out: every element under a label, and MARC itself."""
+
+from collections.abc import Iterator
+
+from cyber.paper.layout import Layout
+from cyber.paper.messages import Message
+from index.records import elements
+from index.records.dossier import Dossier
+from index.records.kinds import KINDS, kind_of
+from index.records.marc import Field, Record, is_control, stands_for
+from index.worksheets.elements import ELEMENTS
+from index.worksheets.view import kept_in
+
+_LABEL_WIDTH = 9
+_TEXT = "abcdefghijklmnopqrstuvwxyz3"
+_NOTES = tuple(f"5{number:02d}" for number in range(100))
+# Each label, with the tags and subfields that go under it.
+_BEFORE_SUBJECTS = (
+    (Message("AUSSI", "ALSO"), "130 210 222 240 242 243 246 247 730 740", "abfiklnps"),
+    (Message("EDITION", "EDITION"), "250 254 255", _TEXT),
+    (Message("EDITEUR", "IMPRINT"), "260 264", "abcefg3"),
+    (Message("FORMAT", "EXTENT"), "300 310 340 362", _TEXT),
+    (Message("COLL.", "SERIES"), "440 490 800 810 811 830", "abcdnptv"),
+    (Message("DANS", "IN"), "773", "abdgt"),
+    (Message("NOTES", "NOTES"), " ".join(_NOTES), _TEXT),
+    (Message("SUIT", "FOLLOWS"), "780", "agtx"),
+    (Message("DEVIENT", "BECOMES"), "785", "agtx"),
+)
+_AFTER_SUBJECTS = (
+    (Message("ISBN", "ISBN"), "020", "aq"),
+    (Message("ISSN", "ISSN"), "022", "a"),
+    (Message("LCCN", "LCCN"), "010", "a"),
+    (Message("NUMEROS", "NUMBERS"), "015 016 024 027 028 030 035 074 088", "ab"),
+    (Message("CLASSES", "CLASSES"), "050 055 060 080 082 084 086", "ab"),
+    (Message("FONDS", "HOLDING"), "866 867 868", "az"),
+    (Message("LIENS", "LINKS"), "856", "3uyz"),
+)
+_SUBJECTS, _KIND = Message("SUJETS", "SUBJECT"), Message("GENRE", "KIND")
+_LANGUAGE, _CONTROL = Message("LANGUE", "LANG."), Message("NOTICE", "RECORD")
+_OTHER = Message("AUTRES", "OTHER")
+
+
+def full_lines(dossier: Dossier, subjects: list[str], layout: Layout, english: bool) -> list[str]:
+    """What follows the authors and the title."""
+    lines = []
+    for label, texts in _elements(dossier.record, subjects, english):
+        start = f"{label.text(english) + ':':{_LABEL_WIDTH}}"
+        for text in dict.fromkeys(filter(None, texts)):
+            lines += layout.wrap(text, start, _LABEL_WIDTH + 2)
+            start = " " * _LABEL_WIDTH
+    return lines
+
+
+def _elements(
+    record: Record, subjects: list[str], english: bool
+) -> Iterator[tuple[Message, list[str]]]:
+    tagged = [(stands_for(field), field) for field in record.fields]
+
+    def texts(tags: str, codes: str) -> list[str]:
+        return [field.text(codes) for tag, field in tagged if len(tag) == 3 and tag in tags]
+
+    yield from ((label, texts(tags, codes)) for label, tags, codes in _BEFORE_SUBJECTS)
+    others = [tag for tag, _ in tagged if tag[:1] == "6" and tag not in elements.SUBJECT_FIELDS]
+    yield _SUBJECTS, subjects + texts(" ".join(others), "abcvxyz")
+    kind = kind_of(record)
+    yield _KIND, [KINDS[kind].english if english else kind]
+    yield _LANGUAGE, [" ".join(sorted(elements.languages(record)))]
+    yield from ((label, texts(tags, codes)) for label, tags, codes in _AFTER_SUBJECTS)
+    yield _CONTROL, [f"{record.control('003')} {record.control('001')}".strip()]
+    kept = (pair for pair in map(kept_in, record.get("887")) if pair and pair[0] != "TYPE")
+    yield _OTHER, [f"{_element_name(name, english)}: {text}" for name, text in kept]
+
+
+def _element_name(name: str, english: bool) -> str:
+    return ELEMENTS[name].english if english and name in ELEMENTS else name
+
+
+def marc_lines(record: Record, layout: Layout) -> list[str]:
+    lines = layout.wrap(record.leader.replace(" ", "_"), "LDR ")
+    for field in record.fields:
+        lines += _field_lines(field, layout)
+    return lines
+
+
+def _field_lines(field: Field, layout: Layout) -> list[str]:
+    tag = layout.shown(field.tag)
+    if is_control(field.tag):  # Its blanks have places, so they must show.
+        return layout.wrap(field.data.replace(" ", "_"), f"{tag} ")
+    text = " ".join(f"${code} {value}" for code, value in field.subfields)
+    return layout.wrap(text, f"{tag} {layout.shown(field.indicators.replace(' ', '_'))} ")

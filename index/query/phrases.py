@@ -1,0 +1,103 @@
+"""Phrases. The index has no positions, so the dossiers that have all the words are read."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import lru_cache
+from operator import call
+
+from pyroaring import BitMap
+
+from index import keys
+from index.query import wildcards
+from index.query.tree import Phrase
+from index.records import elements, headings
+from index.records.codes import BODY, PERIODICAL, PUBLISHER, codes_of
+from index.records.dossier import Dossier
+from index.records.kinds import is_worksheet
+from index.records.marc import Field, stands_for, values_reader
+from index.storage.store import Snapshot
+from index.text.descriptors import characters_apart, words_in_a_row
+from index.vocabulary import Vocabulary, vocabulary_of
+
+_FIELDS = {
+    keys.WORD: elements.TITLE_FIELDS | elements.NAME_FIELDS | elements.SUBJECT_FIELDS,
+    keys.TITLE_WORD: elements.TITLE_FIELDS,
+    keys.SUBJECT_WORD: elements.SUBJECT_FIELDS,
+    keys.PUBLISHER_WORD: elements.PUBLISHER_FIELDS,
+}
+_CODE_ROLES = {
+    keys.WORD: BODY + PERIODICAL,
+    keys.TITLE_WORD: PERIODICAL,
+    keys.PUBLISHER_WORD: PUBLISHER,
+}
+_WHOLE_HEADINGS = {
+    keys.WORD: keys.AUTHOR + keys.SUBJECT_HEADING,
+    keys.SUBJECT_WORD: keys.SUBJECT_HEADING,
+}
+# Reading one dossier in this many costs about as much as going through all the headings.
+_WORTH_THE_HEADINGS = 30
+_TEXTS_REMEMBERED = 2_000
+
+
+def having(phrase: Phrase, candidates: BitMap, snapshot: Snapshot) -> Generator[None, None, BitMap]:
+    master, found = snapshot.master, BitMap()
+    if len(candidates) * _WORTH_THE_HEADINGS > len(master):
+        found = candidates & (yield from _under_headings(phrase, snapshot))
+    matches = lru_cache(_TEXTS_REMEMBERED)(_matcher(phrase.words))
+    vocabulary = vocabulary_of(snapshot.registers)
+    call_number_field = snapshot.meta.rules.call_number_field
+    for serial in candidates - found:
+        dossier = master.get(serial)
+        if dossier and any(
+            map(matches, _texts(dossier, phrase.index, vocabulary, call_number_field))
+        ):
+            found.add(serial)
+        yield
+    return found
+
+
+def _under_headings(phrase: Phrase, snapshot: Snapshot) -> Generator[None, None, BitMap]:
+    """Some of the dossiers that have the phrase, and for UNITED STATES nearly all."""
+    found, sought = BitMap(), f" {' '.join(phrase.words)} "
+    if "".join(phrase.words).isalpha():  # Numbers are filed in a form of their own.
+        for index in _WHOLE_HEADINGS.get(phrase.index, ""):
+            found |= yield from snapshot.retrieval.union(
+                index, index, lambda key: sought in f" {key[1:]} ".replace("\x01", " ")
+            )
+    return found
+
+
+def _matcher(typed: Sequence[str]) -> Callable[[str], bool]:
+    words = [word for word in characters_apart(typed) if word.strip("*?")]
+    sought = f" {' '.join(words)} "
+    if "*" not in sought and "?" not in sought:
+        return lambda text: sought in f" {' '.join(words_in_a_row(text))} "
+    matchers = [wildcards.matcher(word) for word in words]
+
+    def matches(text: str) -> bool:
+        row = words_in_a_row(text)
+        starts = range(len(row) - len(words) + 1)
+        return any(all(map(call, matchers, row[at : at + len(words)])) for at in starts)
+
+    return matches
+
+
+def _texts(
+    dossier: Dossier, index: str, vocabulary: Vocabulary, call_number_field: str
+) -> Iterator[str]:
+    """Each title or heading that gives this index its words."""
+    record, wanted = dossier.record, _FIELDS[index]
+    for tag, data in zip(record.tags, record.contents, strict=True):
+        if tag == "880":
+            tag = stands_for(Field(tag, data))
+        if tag in wanted and tag[0] == "6":
+            yield from headings.subjects_in(data)
+        elif tag in wanted:
+            yield " ".join(values_reader(wanted[tag])(data))
+    if index in (keys.WORD, keys.SUBJECT_WORD):
+        yield from (text for text, _ in dossier.added)
+        if vocabulary.classes.rows:
+            yield from vocabulary.subjects(elements.call_number(record, call_number_field))
+    if "887" in record.tags and is_worksheet(record):
+        roles = _CODE_ROLES.get(index, "")
+        yield from (field.text("t") for field in record.get("773") if PERIODICAL in roles)
+        yield from (vocabulary.codes.get(u.code, "") for u in codes_of(record) if u.role in roles)
