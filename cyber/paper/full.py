@@ -35,6 +35,7 @@ _AFTER_SUBJECTS = (
     (Message("FONDS", "HOLDING"), "866 867 868", "az"),
     (Message("LIENS", "LINKS"), "856", "3uyz"),
 )
+_SUBJECTS_NOT_SEARCHED = "647 648 654 656 657 658 662 688 691 692 693 694 695 696 697 698"
 _SUBJECTS, _KIND = Message("SUJETS", "SUBJECT"), Message("GENRE", "KIND")
 _LANGUAGE, _CONTROL = Message("LANGUE", "LANG."), Message("NOTICE", "RECORD")
 _OTHER = Message("AUTRES", "OTHER")
@@ -60,8 +61,7 @@ def _elements(
         return [field.text(codes) for tag, field in tagged if len(tag) == 3 and tag in tags]
 
     yield from ((label, texts(tags, codes)) for label, tags, codes in _BEFORE_SUBJECTS)
-    others = [tag for tag, _ in tagged if tag[:1] == "6" and tag not in elements.SUBJECT_FIELDS]
-    yield _SUBJECTS, subjects + texts(" ".join(others), "abcvxyz")
+    yield _SUBJECTS, subjects + texts(_SUBJECTS_NOT_SEARCHED, "abcvxyz")
     kind = kind_of(record)
     yield _KIND, [KINDS[kind].english if english else kind]
     yield _LANGUAGE, [" ".join(sorted(elements.languages(record)))]

@@ -87,8 +87,11 @@ def likeness(
     """The closest serials, and what each shares. A word weighs the logarithm of its rarity."""
     itself = BitMap([dossier.serial])
     others: dict[str, BitMap] = {}
-    for word in sorted(_telling(Subjects(snapshot).descriptors(dossier))):
-        serials = (yield from find(terms.word(word, False), snapshot)).serials - itself
+    subjects = Subjects(snapshot)
+    # Not the bare words, or a book about Louis XIV would be like any by a Louis.
+    index = keys.SUBJECT_WORD if subjects.headings(dossier) else keys.TITLE_WORD
+    for word in sorted(_telling(subjects.descriptors(dossier))):
+        serials = (yield from find(Key(keys.fitted(index + word)), snapshot)).serials - itself
         if serials := serials if scope is None else serials & scope:
             others[word] = serials
     rarest = sorted(others, key=lambda word: len(others[word]))[:_RAREST_COMPARED]

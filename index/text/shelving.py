@@ -8,7 +8,8 @@ import re
 from index.text.filing import counted, filing_key
 from index.text.folding import fold
 
-_CONGRESS = re.compile(r"([A-Z]{1,3}) ?([0-9]+)(?:\.([0-9]+))?")
+# Some systems write an apostrophe between the parts: PN'2633'H45.
+_CONGRESS = re.compile(r"([A-Z]{1,3})[ ']?([0-9]+)(?:\.([0-9]+))?")
 # Dewey marks where a number may be cut short: 641.5/945, 641/.5, 641'.5.
 _DECIMAL = re.compile(r"[0-9]{3}[/']?\.[0-9]+(?:[/'][0-9]+)*(?![.0-9])|[0-9]+(?:\.[0-9]+)*")
 _CUTTER_OR_NUMBER = re.compile(r"([^\x00-@\[-\x7f]+[0-9]*)|([0-9]+)")
