@@ -13,8 +13,8 @@ from index.exploring.counting import Counted, count_in
 from index.exploring.subjects import Subjects
 from index.query import terms
 from index.query.evaluation import Steps, find
-from index.query.tree import Key, Term
-from index.records import headings
+from index.query.tree import Key, Reference, Term
+from index.records import elements, headings
 from index.records.dossier import Dossier
 from index.storage.store import Snapshot
 from index.text.descriptors import SKIPPED_IN_QUERIES
@@ -39,7 +39,7 @@ def ranking(snapshot: Snapshot, serials: BitMap, letter: str, count: int) -> Ste
     sampled = letter not in _BY_INDEX and len(serials) > MOST_READ
     if letter in _BY_INDEX:
         filed = snapshot.retrieval.keys_starting(_BY_INDEX[letter])
-        candidates = [(key[1:], Term(f"{letter}={key[1:]}", Key(key))) for key in filed]
+        candidates = [(key[1:], _filed_under(letter, key)) for key in filed]
     else:
         candidates = yield from _commonest(snapshot, serials, letter, count * _RECOUNTED)
     counted = []
@@ -48,6 +48,15 @@ def ranking(snapshot: Snapshot, serials: BitMap, letter: str, count: int) -> Ste
             counted.append(Counted(text, term, documents))
     counted.sort(key=lambda each: (-each.documents, each.term.label))
     return Ranking(counted[:count], sampled)
+
+
+def _filed_under(letter: str, key: str) -> Term:
+    code = key[1:]
+    if letter == "P":  # With its branches, as in a query.
+        return terms.keyed(letter, code)
+    if letter == "L" and elements.language_code(code) != code:
+        return Reference(f"L={code}", Key(key))  # Typed, ANG is English, not MARC's Old English.
+    return Term(f"{letter}={code}", Key(key))
 
 
 def _telling(descriptors: Iterable[str]) -> list[str]:

@@ -30,7 +30,7 @@ _PLAIN_LINE = re.compile(r"(?:[A-Z]{2,}+\*?(?: ?[.+] ?'?| ))*+[A-Z]{2,}+\*?")
 _PLAIN_TOKEN = re.compile(r"([A-Z]+)\*?|[.+']")
 
 # Where a value may end. These are compiled on first use, as most queries have no key.
-_SPELLED = rf"(?:{'|'.join(_OPERATOR_WORDS)})(?=[ (])"
+_SPELLED = rf"(?:{'|'.join(_OPERATOR_WORDS)})(?=[ (])(?! +\.)"
 _BEFORE_KEY = rf"[ (]|\.(?! *{_SPELLED})|(?<!{LETTER})'|(?<!{LETTER}|['-]){_SPELLED}"
 _NEXT_KEY = rf"(?:{_BEFORE_KEY}){{0,40}}+(?<!{LETTER})[{''.join(sorted(terms.KEY_LETTERS))}] *="
 _NEXT_REFERENCE = rf"(?:\.| (?:{_SPELLED} +){{1,2}})(?=[#@][0-9])"
@@ -194,7 +194,10 @@ class Lexer:
         found = [word.term for word in words if word.term]
         if not found:
             raise terms.BadValueError(Fault.VALUE_EXPECTED)
-        return Term(f"{letter}={' '.join(term.label for term in found)}", all_of(found))
+        labels = [term.label for term in found]
+        if not SKIPPED_IN_QUERIES.issuperset(labels):  # The AN of L'AN must not be skipped later.
+            labels = [f'"{label}"' if label in SKIPPED_IN_QUERIES else label for label in labels]
+        return Term(f"{letter}={' '.join(labels)}", all_of(found))
 
     def _end_of_token(self, letter: str, start: int) -> int:
         line = self._line

@@ -140,6 +140,8 @@ def written(node: Node, current: str = "") -> str:
         parts = [_grouped(part, current, Or) for part in node.parts]
         # A dot needs a space before it to end a key's value, or to part single letters or digits.
         spaced = any("=" in part or len(part) == 1 or part[:1].isdigit() for part in parts)
+        # A part may also end in a single letter, as VITAMINE-C does.
+        spaced = spaced or any(part[-2:-1] in ("-", "'", ".", " ") for part in parts[:-1])
         return (" . " if spaced else ".").join(parts)
     if isinstance(node, Not):
         return "'" + _grouped(node.part, current, Or | And)

@@ -17,7 +17,7 @@ _NOT_DIGITS = str.maketrans("", "", "./'")
 
 
 def shelf_key(call_number: str) -> str:
-    text = fold(call_number).strip()
+    text = " ".join(fold(call_number).split())
     if decimal := _DECIMAL.match(text):  # Dewey and UDC.
         rest = text[decimal.end() :]
         # In UDC, 73+75 and 73/75 are broader than 73, and come before it.

@@ -26,8 +26,15 @@ READINGS = [
     ("OR NOIR", "OR.NOIR", False),
     ("ARGENT ET OR", "ARGENT.OR", True),
     ("NOT-SO-NEW", "NOT-SO-NEW", False),
-    ('"WAR AND PEACE"', "WAR.AND.PEACE", False),
-    ('\'"AA + BB"', "'(AA.BB)", False),
+    ('"WAR AND PEACE"', '"WAR AND PEACE"', False),
+    ('\'"AA + BB"', '\'"AA BB"', False),
+    ("*chlor* pol*tion organi?ation", "*CHLOR*.POL*TION.ORGANI?ATION", False),
+    ("T=POL*TION?", "T=POL*TION", False),
+    ("REPORT #12", "REPORT . 12", True),
+    ("VITAMINE-C X-RAY", "VITAMINE-C . X-RAY", False),
+    ("T=L'AN 2000", 'T="AN" 2000', False),
+    ("T=MINE OR . A=ROY", "T=MINE OR . A=ROY", False),
+    ("s==Eau -- Pollution + P=uqam", 'S=="EAU -- POLLUTION" + P=UQAM', False),
     ("POLLUTION DE L'EAU", "POLLUTION.EAU", True),
     ("POLLUTION.DE.EAU", "POLLUTION.DE.EAU", False),
     ("EAU SAUF LE PLOMB", "EAU.'PLOMB", True),
@@ -58,7 +65,7 @@ READINGS = [
     ("A=United States. Congress", "A=UNITED STATES CONGRESS", False),
     ("T=WAR AND THE PEACE", "T=WAR AND PEACE", True),
     ("T=MERCURE 'CUIVRE", "T=MERCURE CUIVRE", True),
-    ('T="C++ PRIMER" + JAVA', "T=C PRIMER + JAVA", False),
+    ('T="C++ PRIMER" + JAVA', 'T="C PRIMER" + JAVA', False),
     ("T=VOC,C,I,R", "T=VOC,C,I,R", False),
     ("C=QA76.73", "C=QA76.73", False),
     ("D=1970-1974 EAU", "D=1970-1974 . EAU", False),
@@ -103,8 +110,11 @@ def test_reading_after_a_current_set(line, reading):
         ("EAU) AIR", Fault.UNOPENED_GROUP, 3),
         ('EAU "AIR', Fault.UNCLOSED_QUOTE, 4),
         ("*", Fault.STRAY_STAR, 0),
-        ("POL*TION", Fault.STRAY_STAR, 3),
-        ("T=POL*TION", Fault.STRAY_STAR, 5),
+        ("EAU * AIR", Fault.STRAY_STAR, 4),
+        ("T=EAU *", Fault.STRAY_STAR, 6),
+        ("C=QA*76", Fault.STRAY_STAR, 4),
+        ("EAU + #1", Fault.NO_SUCH_SET, 6),
+        ("@1", Fault.NO_SUCH_TERM, 0),
         ("A=*", Fault.STRAY_STAR, 2),
         ("EAU Z=AIR", Fault.UNKNOWN_KEY, 4),
         ("A=", Fault.VALUE_EXPECTED, 2),
@@ -127,7 +137,7 @@ def test_fault(line, fault, position):
     assert (raised.value.fault, raised.value.position) == (fault, position)
 
 
-PIECES = [*"+.'()\"*=,- -", "A=", "X=", "T=", "C=", "I=", "N=", "D=", "G=", "L=", "L'", "'S"]
+PIECES = [*"+.'()\"*?#@=,- -", "A=", "X=", "T=", "C=", "I=", "N=", "D=", "G=", "L=", "L'", "'S"]
 PIECES += ["OU", "ET", "NOT", "DE", "EAU", "U", "2", "1970", "沈", "é", "\0", "\ud800"]
 
 
