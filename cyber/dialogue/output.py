@@ -74,7 +74,7 @@ async def _sort(session: Session, argument: str) -> None:
     if argument:
         words = [word for word in argument.split() if word not in ("PAR", "BY", *_REVERSE)]
         by = choice_from(session, "-".join(words), _ORDERS) if words else session.order.by
-        session.order = Order(by, argument.endswith(_REVERSE))
+        session.order = Order(by, any(word in _REVERSE for word in argument.split()))
     name = _ORDERS[session.order.by].text(session.english).split()[0]
     session.say(SORT, order=name + f" {_REVERSE.text(session.english)}" * session.order.reverse)
     if argument:

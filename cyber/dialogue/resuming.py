@@ -48,10 +48,9 @@ def resume_query(session: Session) -> None:
     if not session.user.number or session.scripted:
         return
     if search := _kept_query(session) or _query_of_an_earlier_call(session):
-        session.search = numbered_search(
-            session, " / ".join(search.lines), search.found, search.tree
-        )
-        session.search.lines, session.search.printed = search.lines, search.printed
+        lines = search.lasting_lines
+        session.search = numbered_search(session, " / ".join(lines), search.found, search.tree)
+        session.search.lines, session.search.printed = lines, search.printed
         session.say(RESUMED)
         for line in session.as_typed(search):
             session.say_text(f"  {line}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from time import monotonic
@@ -24,7 +25,7 @@ from cyber.paper.profiles import Profile
 from index.exploring.sorting import Order
 from index.query import terms
 from index.query.evaluation import Found, Result, Steps
-from index.query.tree import Node
+from index.query.tree import Node, written
 from index.storage.store import Store
 
 READY = "S.V.P."
@@ -59,6 +60,13 @@ class Search:
     printed: int = 0
     ordered: Sequence[int] | None = None  # Once it has been sorted.
     taken_over: bool = False  # By the same user's next call.
+
+    @property
+    def lasting_lines(self) -> list[str]:
+        """On a listing or in the next call, #2 and @3 mean nothing, so the query is spelled out."""
+        if self.tree and any(re.search("[#@][0-9]", line) for line in self.lines):
+            return [written(self.tree)]
+        return [line.upper() for line in self.lines]
 
 
 class Page(NamedTuple):
@@ -125,7 +133,7 @@ class Session:
     def as_typed(self, search: Search) -> list[str]:
         """The lines that made a search, `$X` included."""
         scope = [f"$X {self.institution}"] if self.institution else []
-        return [*scope, *(line.upper() for line in search.lines)]
+        return [*scope, *search.lasting_lines]
 
     def notify(self, message: Message, **values: object) -> None:
         """Say something from outside the call."""

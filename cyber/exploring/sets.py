@@ -1,15 +1,20 @@
 """`$HISTORIQUE`, `$RETOUR` and `$DETAIL`."""
 
+import re
+from textwrap import shorten
+
 from cyber.accounts.register import Role
 from cyber.dialogue.history import NumberedSet
 from cyber.dialogue.searching import NO_QUERY_YET
 from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import Command, Refusal
 from cyber.exploring.common import EXPLORING
-from cyber.paper.messages import READING, Message, fault_message
+from cyber.paper.messages import Message, fault_message
 from index.exploring.detail import details
 from index.query.evaluation import find
 from index.query.faults import Fault
+
+_LONGEST_MEANING = 110
 
 NOTHING_TO_UNDO = Message("RIEN A DEFAIRE", "NOTHING TO UNDO")
 FORGOTTEN = Message("L'ENSEMBLE #{number} EST TROP ANCIEN", "SET #{number} IS TOO OLD")
@@ -18,6 +23,7 @@ TAKEN_UP = Message("QUESTION REPRISE: #{number}", "QUERY TAKEN UP AGAIN: #{numbe
 NO_DETAIL = Message(
     "CET ENSEMBLE EST GARDE SANS SA QUESTION, TROP LONGUE", "THAT SET'S QUERY WAS TOO LONG TO KEEP"
 )
+SET_READ = Message("ENSEMBLE #{number}: {reading}", "SET #{number}: {reading}")
 AND_OTHERS = Message("ET {count} AUTRES", "AND {count} MORE")
 WITHIN = Message("CHEZ {code} SEULEMENT", "ONLY AT {code}")
 
@@ -38,7 +44,10 @@ async def _list(session: Session, _: str) -> None:
 
 
 def _as_a_line(numbered: NumberedSet) -> str:
-    return f"#{numbered.before}: {numbered.typed}" if numbered.before else numbered.typed
+    line = f"#{numbered.before}: {numbered.typed}" if numbered.before else numbered.typed
+    if numbered.query and re.search("@[0-9]", line):  # The next list gives @3 another meaning.
+        line += f" = {shorten(numbered.query, _LONGEST_MEANING, placeholder=' ...')}"
+    return line
 
 
 async def _undo(session: Session, _: str) -> None:
@@ -85,7 +94,7 @@ async def _detail(session: Session, argument: str) -> None:
         raise Refusal(NO_DETAIL if numbered else NO_QUERY_YET)
     with session.site.store.snapshot() as snapshot:
         rows = await session.share_time(details(snapshot, numbered.tree, numbered.participant))
-    session.say_text(f"#{numbered.number} {READING.text(session.english, reading=numbered.query)}")
+    session.say(SET_READ, number=numbered.number, reading=numbered.query)
     if numbered.participant:
         session.say(WITHIN, code=numbered.participant)
     width = max(len(str(row.documents)) for row in rows)

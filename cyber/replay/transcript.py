@@ -22,6 +22,7 @@ class Exchange:
 
     def difference(self, answer: str) -> str | None:
         actual = [line.rstrip() for line in answer.split("\n") if line.strip()]
+        actual = [line for line in actual if line[0] != "#"]  # A transcript cannot expect these.
         if _matches(self.expected, actual):
             return None
         changes = (line for line in Differ().compare(self.expected, actual) if line[0] != "?")
