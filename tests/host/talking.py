@@ -3,7 +3,7 @@
 import asyncio
 from itertools import pairwise
 
-from cyber.accounts.register import Register
+from cyber.accounts.register import Account, Register, Role
 from cyber.configuration import read_configuration
 from cyber.host import services
 from cyber.replay.callers import call_directly
@@ -36,6 +36,23 @@ def talk(bank, *lines, logged_in=True, user=0, **origin):
             return answers
 
     return asyncio.run(converse())
+
+
+def command_table(bank):
+    """Every command of a full site."""
+
+    async def table():
+        async with services(str(bank), read_configuration(str(bank))) as running:
+            return list(running.site.commands)
+
+    return asyncio.run(table())
+
+
+def open_account(bank, number, role=Role.READER):
+    """With no password, which `talk` does not need and is slow to hash."""
+    register = Register(str(bank))
+    with register.changing():
+        register.save(Account(number, role))
 
 
 def numbers(lines):

@@ -7,12 +7,10 @@ import pytest
 
 from cyber.accounts import gate, passwords
 from cyber.accounts.register import Register, Role
-from cyber.configuration import read_configuration
-from cyber.host import services
 from cyber.lines.exchange import network_origin
 from cyber.quiet_asyncssh import asyncssh
 from tests.host.clients import hear, spawn, ssh
-from tests.host.talking import numbers, talk
+from tests.host.talking import command_table, numbers, talk
 from tests.making import SESSION_OF_1974
 from tests.running import (
     BADADUQ,
@@ -151,19 +149,18 @@ def test_sources(address, encrypted, source, private):
 
 
 def test_a_guest_walks_the_command_table(demo_bank):
-    async def table():
-        async with services(str(demo_bank), read_configuration(str(demo_bank))) as running:
-            return list(running.site.commands)
-
-    commands = asyncio.run(table())
-    listed = "\n".join(talk(demo_bank, "? COMMANDES")[0])
+    commands = command_table(demo_bank)
+    screens = talk(demo_bank, *{f"? {each.family.name.french}" for each in commands})
+    listed = {word for screen in screens for line in screen for word in line.split()}
     for command in commands:
         reserved = command.role > Role.GUEST
         assert (command.name.french in listed) != reserved
         for name in command.names:
             (said,) = talk(demo_bank, name)
             assert any("RESERVE" in line or "COMPTE D" in line for line in said) == reserved, name
-    assert {each.name.french for each in commands if each.role} == {"$QUI", "$ANNONCE"}
+    roles = {each.name.french: each.role for each in commands}
+    assert roles["$QUI"] == roles["$ANNONCE"] == Role.OPERATOR
+    assert roles["$GARDER"] == Role.READER
 
 
 def test_the_operator_sees_who_is_on_and_the_log_keeps_no_secret(bank):

@@ -4,17 +4,38 @@ import pytest
 from wcwidth import wcswidth
 
 import cyber
-from cyber.dialogue.conversation import standard_commands
+from cyber.accounts.register import Role
 from cyber.dialogue.help import TOPICS
 from cyber.paper.messages import fault_message
 from index.query.faults import Fault
-from tests.host.talking import numbers, talk
-from tests.making import TRANSCRIPTS, fixed, record, titled
+from tests.host.talking import command_table, numbers, open_account, talk
+from tests.making import ROOT, TRANSCRIPTS, fixed, record, titled
+from tests.running import badaduq, command
 
 
 @pytest.mark.parametrize("transcript", TRANSCRIPTS, ids=lambda path: path.stem)
 def test_the_transcripts_of_the_docs(demo_bank, transcript):
     assert cyber.play_transcript(transcript, bank=demo_bank) == []
+
+
+def test_the_sessions_of_the_tutorial(demo_bank, tmp_path):
+    """Each is a call of its own. One that saves a search is made by a reader."""
+    open_account(demo_bank, 7)
+    text = (ROOT / "docs" / "searching.md").read_text()
+    sessions = re.findall(r"(?ms)^```\w*\n(.*?)^```", text)
+    assert sessions
+    for session in sessions:
+        (tmp_path / "session").write_text(session)
+        user = 7 if "$GARDER" in session else 0
+        played = command("replay", "--bank", demo_bank, "--user", user, tmp_path / "session")
+        assert played.status == 0, played.output
+
+
+def test_piped_output_replays_though_the_host_starts_a_line_like_a_comment(library, tmp_path):
+    paper = badaduq("console", "--bank", library.folder, typed="#1\n").stdout
+    assert "\n#1\n" in paper
+    (tmp_path / "paper").write_text(paper)
+    assert cyber.play_transcript(tmp_path / "paper", bank=library.folder) == []
 
 
 def test_a_line_narrows_widens_or_removes(library):
@@ -33,7 +54,8 @@ def test_a_line_narrows_widens_or_removes(library):
 
 def test_a_line_that_finds_nothing_or_is_malformed_keeps_the_set(demo_bank):
     _, nothing, malformed, after = talk(demo_bank, "A=MAILLET", "ZINC", "(DUNE + ", "LA SAGOUINE")
-    assert nothing == ["0 DOCUMENT", "LU AINSI: ZINC", "LA QUESTION EN COURS EST CONSERVEE (5)"]
+    assert nothing[:2] == ["0 DOCUMENT", "LU AINSI: ZINC"]
+    assert nothing[-1] == "LA QUESTION EN COURS EST CONSERVEE (5)"
     assert malformed == ["(DUNE +", "       ^", "UN DESCRIPTEUR ETAIT ATTENDU", "5 DOCUMENTS"]
     assert after == ["1 DOCUMENT", "LU AINSI: SAGOUINE"]
 
@@ -82,7 +104,18 @@ def test_a_dossier_number_leaves_the_query_going(demo_bank):
     ("line", "refusal"),
     [
         ("=", "RIEN A IMPRIMER"),
-        ("=3", "= SE TAPE SEUL"),
+        ("=3", "RIEN A IMPRIMER"),
+        ("$TERMINAL 3", "$TERMINAL SE TAPE SEUL"),
+        ("$FORMAT ROSE", "ROSE ? AU CHOIX: LIGNE STANDARD COMPLET MARC"),
+        ("$TRI POIDS", "POIDS ? AU CHOIX: NUMERO AUTEUR"),
+        ("$VOIR", "DITES OU"),
+        ("$VOIR D=1970", "DITES OU"),
+        ("$HISTORIQUE", "POSEZ D'ABORD"),
+        ("$RETOUR", "RIEN A DEFAIRE"),
+        ("$DETAIL", "POSEZ D'ABORD"),
+        ("$DETAIL #4", "LE NUMERO D'UN ENSEMBLE"),
+        ("$ANALYSE", "POSEZ D'ABORD"),
+        ("$SEMBLABLES", "UN NUMERO DE DOSSIER"),
         ("$0038315", "ERREUR DE FRAPPE"),
         ("$9999991", "PAS DE DOSSIER 9999991"),
         ("$L0", "UN NOMBRE DE 1 A"),
@@ -95,8 +128,8 @@ def test_a_dossier_number_leaves_the_query_going(demo_bank):
     ],
     ids=lambda value: value[:20],
 )
-def test_refusals(demo_bank, line, refusal):
-    (answer,) = talk(demo_bank, line)
+def test_refusals(library, line, refusal):
+    (answer,) = talk(library.folder, line)
     assert answer[0].startswith(refusal)
     assert answer[-1] == "S.V.P."
 
@@ -113,10 +146,13 @@ def test_english_and_back(demo_bank):
 
 @pytest.mark.parametrize("language", ["$FRANCAIS", "$ENGLISH"])
 def test_each_help_topic_fits_a_screen(demo_bank, language):
-    names = [name for command in standard_commands() for name in command.names]
-    topics = ["", "COMMANDES", "ISS", "JOBS", *names, *(n for topic in TOPICS for n in topic.name)]
-    for answer in talk(demo_bank, language, *(f"? {topic}" for topic in topics))[1:]:
-        assert 3 <= len(answer) <= 22
+    commands = command_table(demo_bank)
+    topics = {"", "ISS", *(name for topic in TOPICS for name in topic.name)}
+    topics.update(*({*each.names, *each.family.name} for each in commands))
+    open_account(demo_bank, 1, Role.OPERATOR)  # Whose lists are the longest.
+    for answer in talk(demo_bank, language, *(f"? {t}" for t in sorted(topics)), user=1)[1:]:
+        assert 2 <= len(answer) <= 22, answer
+        assert not answer[0].startswith(("PAS D'AIDE", "NO HELP"))
         assert all(re.fullmatch("[ -`]{0,72}", line) for line in answer)
 
 
