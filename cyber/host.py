@@ -12,6 +12,8 @@ from importlib import import_module
 from cyber.accounts.gate import Gate
 from cyber.accounts.register import Register
 from cyber.address import parse_address
+from cyber.alerts import commands as alerts
+from cyber.alerts.sending import alerts_exist
 from cyber.configuration import Configuration, read_configuration
 from cyber.dialogue.conversation import standard_commands
 from cyber.dialogue.session import Site
@@ -20,6 +22,9 @@ from cyber.entry import descriptors
 from cyber.exploring import analysis, browsing, saved, sets
 from cyber.lines import tcp
 from cyber.lines.exchange import Exchange
+from cyber.lists import commands as lists
+from cyber.notices.postman import Postman
+from cyber.notices.schedule import Daily, keeping_hours
 from cyber.spool.commands import jobs_command, printer_command
 from cyber.spool.spooler import Spooler
 from cyber.terminals.wire import Echo, Wiring
@@ -46,6 +51,7 @@ class Ports:
 class Services:
     site: Site
     spooler: Spooler
+    postman: Postman
 
 
 @asynccontextmanager
@@ -53,11 +59,14 @@ async def services(folder: str, configuration: Configuration) -> AsyncIterator[S
     """All that a session needs, with no line open."""
     with open_store(folder, notify=_log.warning) as store:
         spooler = Spooler(store, configuration.printers, configuration.name, configuration.limits)
+        postman = Postman(store, spooler, configuration.relay)
         commands = standard_commands()
         commands.add(jobs_command(spooler))
-        for service in (browsing, sets, analysis, saved, entry, descriptors):
+        for service in (browsing, sets, analysis, saved, lists, entry, descriptors):
             for command in service.COMMANDS:
                 commands.add(command)
+        for command in alerts.commands(postman):
+            commands.add(command)
         for printer in configuration.printers:
             try:
                 commands.add(printer_command(spooler, printer))
@@ -74,12 +83,13 @@ async def services(folder: str, configuration: Configuration) -> AsyncIterator[S
             gate=Gate(Register(folder)),
             limits=configuration.limits,
             profiles=configuration.profiles,
+            greeters=[alerts.greet],
         )
         stop = asyncio.Event()
         keeper = asyncio.create_task(_keep_resident(store, stop))
         try:
             async with spooler.running():
-                yield Services(site, spooler)
+                yield Services(site, spooler, postman)
         finally:
             stop.set()  # Not cancelled: its thread must be done before the store closes.
             await keeper
@@ -123,6 +133,8 @@ async def open_lines(running: Services, configuration: Configuration) -> AsyncIt
             attendant = Attendant(exchange, line)
             answering.callback(attendant.stop_answering)
             closing.push_async_callback(attendant.close)
+        daily = [Daily(("alerts",), configuration.alerts.at, alerts_exist)]
+        await closing.enter_async_context(keeping_hours(running.postman, daily))
         yield Ports(**ports)
 
 

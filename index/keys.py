@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 
-from index.records import elements, headings, identifiers
+from index.records import elements, headings, identifiers, references
 from index.records.codes import BODY, PERIODICAL, PUBLISHER, Coded, codes_of
 from index.records.dossier import AddedDescriptor
 from index.records.kinds import is_worksheet, kind_of
@@ -193,6 +193,11 @@ def _other_script(data: str) -> str:
     return read(data) if read else ""
 
 
+def _reference(data: str) -> str:
+    field = references.as_indexed(data)
+    return _TEXT_FIELDS[field.tag](field.data) if field else ""
+
+
 def _text_fields() -> dict[str, Callable[[str], str]]:
     readers: dict[str, Callable[[str], str]] = {}
     for fields, index in (
@@ -221,4 +226,5 @@ _FIELDS: dict[str, Callable[[str], str]] = {
     **_TEXT_FIELDS,
     **{tag: partial(_identifiers, tag) for tag in identifiers.FIELDS},
     "880": _other_script,
+    references.REFERENCE: _reference,
 }

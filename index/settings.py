@@ -73,6 +73,20 @@ class Table:
             raise self.error(key, f"must be one of: {', '.join(choices)}")
         return value
 
+    def texts(self, key: str, *default: str) -> list[str]:
+        """A list of texts, or one alone."""
+        if isinstance(self._values.get(key), str):
+            return [self.get(key, "")]
+        return self.get(key, [*default])
+
+    def tables(self, key: str) -> list["Table"]:
+        self._known.append(key)
+        listed = self._values.get(key, [])
+        if not isinstance(listed, list) or not all(isinstance(each, dict) for each in listed):
+            raise self.error(key, f"must be tables, each headed [[{self._name}{key}]]")
+        names = (f"{self._name}{key} {place}: " for place in range(1, len(listed) + 1))
+        return [Table(self._path, *pair) for pair in zip(names, listed, strict=True)]
+
     def table(self, key: str) -> "Table":
         self._known.append(key)
         values = self._values.get(key, {})
@@ -88,13 +102,19 @@ class Table:
 
 
 def read_settings(folder: str) -> Table:
+    return read_table(os.path.join(folder, FILE_NAME))
+
+
+def read_table(path: str) -> Table:
     """The file's top table. A missing file means the defaults."""
     import tomllib
 
-    path = os.path.join(folder, FILE_NAME)
     try:
-        with open(path, encoding="utf-8-sig") as file:
-            return Table(path, "", tomllib.loads(file.read()))
+        with open(path, "rb") as file:
+            content = file.read()
+        # Windows writes UTF-16 when asked for "Unicode".
+        wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return Table(path, "", tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig")))
     except FileNotFoundError:
         return Table(path, "", {})
     except UnicodeDecodeError:

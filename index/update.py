@@ -87,6 +87,11 @@ class Update:
     def changes_nothing(self) -> bool:
         return self._journal.is_empty
 
+    @property
+    def size(self) -> int:
+        """Of its changes in the journal. It grows with each."""
+        return self._journal.size
+
     def dossier(self, serial: int) -> Dossier | None:
         return self._master.get(serial)
 

@@ -38,6 +38,7 @@ class Account:
     password_in_capitals: str = ""
     keys: tuple[str, ...] = ()  # As OpenSSH writes them, without a comment.
     disabled: bool = False
+    email: str = ""
 
     @property
     def confined_to(self) -> str | None:

@@ -71,9 +71,11 @@ def _add_user_actions(user: argparse.ArgumentParser) -> None:
         return sub
 
     add = action("add", "make an account; the password is asked for, or read from standard input")
-    add.add_argument("--name", default="")
-    add.add_argument("--role", choices=("reader", "staff", "operator"), default="reader")
-    add.add_argument("--institution", metavar="CODE", default="", help="required for staff")
+    for sub in (add, action("change", "change an account's name, role, institution or e-mail")):
+        sub.add_argument("--name")
+        sub.add_argument("--role", choices=("reader", "staff", "operator"), help="at first, reader")
+        sub.add_argument("--institution", metavar="CODE", help="required for staff")
+        sub.add_argument("--email", metavar="ADDRESS", help="for alerts")
     add.add_argument("--no-password", action="store_true", help="for a user of ssh keys only")
     action("list", "show every account")
     action("passwd", "set a password")
@@ -140,6 +142,28 @@ def _add_keeping(subcommand: Subcommand) -> None:
     subcommand("reindex", "reindex", "make the index again from the dossiers", "--bank library")
 
 
+def _add_lists(subcommand: Subcommand) -> None:
+    lists = subcommand(
+        "list", "lists", "print a list, a catalogue, cards or an index", "authors -o authors.pdf"
+    )
+    lists.add_argument("kind", metavar="KIND", nargs="?", help="without it, the kinds are shown")
+    lists.add_argument("--query", metavar="Q", help="only what this query finds")
+    lists.add_argument("--institution", metavar="CODE", help="only this one and its branches")
+    for flag, when in (("--since", "from"), ("--until", "up to the end of")):
+        meaning = f"only what entered the bank {when} this year, month or day: 1974-04-16"
+        lists.add_argument(flag, metavar="DATE", help=meaning)
+    lists.add_argument(
+        "--format",
+        choices=("text", "pdf", "html", "csv"),
+        help="by default as FILE's ending says, else text",
+    )
+    lists.add_argument("--columns", type=int, choices=(1, 2, 3))
+    lists.add_argument("--paper", choices=("letter", "a4"), default="letter", help="for PDF")
+    lists.add_argument("--english", action="store_true", help="titles and references in English")
+    lists.add_argument("-o", "--output", metavar="FILE", help="not standard output")
+    subcommand("alerts", "alerts", "send each user what is new for their alerts", "--bank library")
+
+
 def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="badaduq", description="A library catalogue that people dial into.", allow_abbrev=False
@@ -177,6 +201,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     )
 
     _add_keeping(subcommand)
+    _add_lists(subcommand)
 
     serve = subcommand("serve", "serve", "answer calls until stopped", "--telnet 0.0.0.0:2323")
     _add_lines(serve)

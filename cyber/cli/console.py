@@ -4,7 +4,8 @@ from argparse import Namespace
 
 from cyber.accounts.register import Register
 from cyber.cli.common import DONE, bank_folder
-from cyber.cli.running import finish_printing, run_until_stopped
+from cyber.cli.running import run_until_stopped
+from cyber.cli.sending import finish_printing
 from cyber.configuration import read_configuration
 from cyber.host import services
 from cyber.lines.console import run_console

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from cyber import demo
 from cyber.cli.common import BANK_VARIABLE, DONE, data_folder
-from cyber.cli.running import finish_printing, how_to_connect, run_until_stopped, with_flags
+from cyber.cli.running import how_to_connect, run_until_stopped, with_flags
+from cyber.cli.sending import finish_printing
 from cyber.configuration import read_configuration
 from cyber.host import open_lines, services
 from cyber.lines.console import run_console

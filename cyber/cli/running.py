@@ -9,11 +9,9 @@ from collections.abc import Coroutine
 from contextlib import suppress
 
 from cyber.address import Address
-from cyber.cli.common import tell
 from cyber.configuration import Configuration, Lines
 from cyber.host import Ports
 from cyber.log import OneLine
-from cyber.spool.spooler import Spooler
 
 
 def run_until_stopped(job: Coroutine[None, None, None]) -> None:
@@ -61,8 +59,3 @@ def how_to_connect(lines: Lines, ports: Ports) -> list[str]:
 
 def _dialled(address: Address) -> str:
     return "localhost" if address.host in ("0.0.0.0", "::") else address.host
-
-
-async def finish_printing(spooler: Spooler) -> None:
-    for job in await spooler.finish():
-        tell(f"badaduq: print job {job.number} waits in the spool for the next host or console")

@@ -9,6 +9,7 @@ from pathlib import Path
 from cyber.accounts.passwords import with_password
 from cyber.accounts.register import Account, AccountError, Register, Role
 from cyber.cli.common import DONE, bank_folder, read_password
+from cyber.notices.mail import is_address
 from cyber.paper.layout import harmless
 from index.errors import BankError, FileError
 from index.formats.charsets import marked_encoding
@@ -41,7 +42,8 @@ def _list(register: Register) -> None:
         ways = ["password"] * bool(user.password) + [f"keys:{len(user.keys)}"] * bool(user.keys)
         access = "disabled" if user.disabled else ",".join(ways) or "none"
         role = user.role.name.lower()
-        rows.append((str(user.number), role, user.institution or "-", access, user.name))
+        name = f"{user.name} <{user.email}>".strip() if user.email else user.name
+        rows.append((str(user.number), role, user.institution or "-", access, name))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print(harmless("  ".join(map(str.ljust, row, widths))).rstrip())
@@ -50,16 +52,34 @@ def _list(register: Register) -> None:
 def _add(register: Register, arguments: Namespace) -> tuple[Account, str]:
     if register.find(arguments.number):
         raise AccountError(f"user {arguments.number} already exists")
-    role = Role[arguments.role.upper()]
-    institution = institution_code(arguments.institution) or ""
-    if arguments.institution and not institution:
-        raise AccountError(f"{arguments.institution!r} is not an institution code ({CODE_RULE})")
-    if role is Role.STAFF and not institution:
-        raise AccountError("staff work for one institution: give --institution")
-    account = Account(arguments.number, role, harmless(arguments.name).strip(), institution)
+    account = _with_flags(Account(arguments.number, Role.READER), arguments)
     if not arguments.no_password:
         account = with_password(account, read_password(twice=True))
-    return account, f"added as {arguments.role}"
+    return account, f"added as {account.role.name.lower()}"
+
+
+def _change(register: Register, arguments: Namespace) -> tuple[Account, str]:
+    old = register.get(arguments.number)
+    new = _with_flags(old, arguments)
+    return new, "unchanged" if new == old else "changed"
+
+
+def _with_flags(account: Account, flags: Namespace) -> Account:
+    if flags.role:
+        account = replace(account, role=Role[flags.role.upper()])
+    if flags.name is not None:
+        account = replace(account, name=harmless(flags.name).strip())
+    if flags.institution is not None:
+        account = replace(account, institution=institution_code(flags.institution) or "")
+        if flags.institution and not account.institution:
+            raise AccountError(f"{flags.institution!r} is not an institution code ({CODE_RULE})")
+    if flags.email is not None:
+        account = replace(account, email=flags.email.strip())
+        if account.email and not is_address(account.email):
+            raise AccountError(f"{flags.email!r} is not an e-mail address")
+    if account.role is Role.STAFF and not account.institution:
+        raise AccountError("staff work for one institution: give --institution")
+    return account
 
 
 def _passwd(register: Register, arguments: Namespace) -> tuple[Account, str]:
@@ -106,6 +126,7 @@ def _switch(register: Register, arguments: Namespace) -> tuple[Account, str]:
 
 _ACTIONS: dict[str, Callable[[Register, Namespace], tuple[Account, str]]] = {
     "add": _add,
+    "change": _change,
     "passwd": _passwd,
     "key": _key,
     "disable": _switch,

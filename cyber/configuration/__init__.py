@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cyber.address import Address, parse_address
+from cyber.alerts.sending import AlertSettings
+from cyber.configuration.notices import read_alerts, read_relay
 from cyber.configuration.terminals import (
     DUPLEXES,
     flagged_serial_line,
@@ -14,6 +16,7 @@ from cyber.configuration.terminals import (
 )
 from cyber.limits import RANGES, Limits
 from cyber.lines.serial.settings import SerialLine
+from cyber.notices.mail import Relay
 from cyber.paper.profiles import Profile
 from cyber.spool.printers import Printer
 from index.settings import Table, read_settings
@@ -47,6 +50,8 @@ class Configuration:
     limits: Limits
     profiles: dict[str, Profile]
     printers: tuple[Printer, ...]
+    relay: Relay | None
+    alerts: AlertSettings
 
     def with_only(self, serial: Iterable[str] = (), **addresses: Address | None) -> "Configuration":
         """The lines that flags name take the place of all others. With none, nothing changes."""
@@ -60,6 +65,8 @@ def read_configuration(folder: str) -> Configuration:
     host, printers, serial = top.table("host"), top.table("printers"), top.table("serial")
     configured = tuple(_printer(folder, printers, name) for name in printers.names())
     profiles = read_profiles(top.table("terminals"))
+    if "printers" not in top:
+        configured = (_ISS,)
     configuration = Configuration(
         name=host.get("name", "BADADUQ"),
         notice=host.get("notice", ""),
@@ -78,7 +85,9 @@ def read_configuration(folder: str) -> Configuration:
         clear_passwords=host.get("clear_passwords", False),
         limits=_limits(top.table("limits")),
         profiles=profiles,
-        printers=configured if "printers" in top else (_ISS,),
+        printers=configured,
+        relay=read_relay(folder, top.table("mail")),
+        alerts=read_alerts(top.table("alerts"), [printer.name for printer in configured]),
     )
     host.refuse_unknown_keys()
     top.refuse_unknown_keys()

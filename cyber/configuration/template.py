@@ -38,6 +38,20 @@ TEMPLATE = f"""
 # speed = 300
 # parity = "even"
 
+[alerts]
+# When a running host sends them each day. "" leaves that to `badaduq alerts`.
+# at = "06:00"
+# The printer for those that are not mailed. By default, the first.
+# printer = ""
+
+# A server to send alerts and notices through. Without one, they are all printed.
+# [mail]
+# server = "smtp.example.org:587"
+# from = "library@example.org"
+# security = "starttls"
+# user = ""
+# password_file = ""
+
 # Each printer is a command: this one is $ISS. Its listings are written to spool/ISS/.
 [printers.ISS]
 introduction = ["IMPRIMANTE DU SIEGE SOCIAL", "(EDIFICE DELTA)"]

@@ -37,6 +37,9 @@ async def converse(session: Session) -> None:
         if not session.logged_in:
             session.user = await log_in(session)
             session.logged_in = True
+        if session.user.number and not session.scripted:
+            for greet in session.site.greeters:
+                await greet(session)
         resume_query(session)
         session.say_state()
         await _obey_each_line(session)

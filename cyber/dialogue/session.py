@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from time import monotonic
-from typing import NamedTuple, Protocol
+from typing import BinaryIO, NamedTuple, Protocol
 
 from pyroaring import BitMap
 
@@ -46,6 +46,7 @@ class Site:
     gate: Gate
     limits: Limits
     profiles: Mapping[str, Profile]
+    greeters: Sequence[Callable[[Session], Awaitable[None]]]  # Each may speak at log-in.
     sessions: dict[Session, None] = field(default_factory=dict)  # A set, in order of arrival.
 
 
@@ -80,7 +81,15 @@ class Page(NamedTuple):
 class Destination(Protocol):
     """Where `=` sends a set, if not to the terminal."""
 
+    @property
+    def layout(self) -> Layout: ...
+
     async def send(self, session: Session, search: Search, serials: BitMap) -> None: ...
+
+    async def send_pages(
+        self, session: Session, title: str, asked: list[str], count: int, pages: BinaryIO
+    ) -> int:
+        """For what is laid out already. Returns the job's number."""
 
 
 @dataclass(eq=False)

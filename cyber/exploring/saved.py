@@ -1,6 +1,7 @@
 """Saved searches. Each is kept as a query, so it finds what has come into the bank since."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from cyber.accounts.register import Role
@@ -13,10 +14,12 @@ from cyber.dialogue.writing import write
 from cyber.exploring.common import EXPLORING
 from cyber.paper.messages import Message
 from index.query.parser import Query
+from index.update import Update
 
-# The key is a user's number, a space and a name. The value has the `query`.
-SEARCHES = "searches"
+# The key is a user's number, a space and a name. The value has the `query`, and maybe an `alert`.
+SEARCHES, ALERT = "searches", "alert"
 _MOST_SEARCHES = 100
+Change = Callable[[dict[str, Any], Update], dict[str, Any]]
 
 BAD_NAME = Message(
     "UN NOM DE 1 A 20 LETTRES, CHIFFRES OU TRAITS D'UNION ETAIT ATTENDU",
@@ -30,6 +33,7 @@ TOO_MANY = Message(
 REPLACE = Message("REMPLACER {name}: {query} ? (O/N)", "REPLACE {name}: {query} ? (Y/N)")
 NOT_SAVED = Message("RIEN N'EST CHANGE", "NOTHING WAS CHANGED")
 SAVED = Message("RECHERCHE {name} GARDEE: {query}", "SEARCH {name} SAVED: {query}")
+IS_AN_ALERT = Message("  (ALERTE)", "  (ALERT)")
 NONE_SAVED = Message("AUCUNE RECHERCHE GARDEE", "NO SAVED SEARCHES")
 UNKNOWN = Message(
     "VOUS N'AVEZ PAS DE RECHERCHE {name}. VOIR $RECHERCHES",
@@ -58,9 +62,14 @@ def search_named(session: Session, argument: str) -> tuple[str, dict[str, Any]]:
     return name, saved
 
 
-async def store(session: Session, name: str, saved: dict[str, Any] | None) -> None:
+async def change_search(session: Session, name: str, change: Change) -> None:
+    """`change` gets the search as it is in the transaction, since alerts are sent meanwhile."""
     key = f"{session.user.number} {name}"
-    await write(session, "saved search", lambda update: update.put(SEARCHES, key, saved))
+
+    def make(update: Update) -> None:
+        update.put(SEARCHES, key, change(update.registers.get(SEARCHES, key) or {}, update) or None)
+
+    await write(session, "saved search", make)
 
 
 def _query_to_save(session: Session) -> str:
@@ -84,7 +93,7 @@ async def _save(session: Session, argument: str) -> None:
         raise Refusal(TOO_MANY)
     if old and not await agrees(session, REPLACE, name=name, query=old["query"]):
         raise Refusal(NOT_SAVED)
-    await store(session, name, old | {"query": query})
+    await change_search(session, name, lambda saved, _: saved | {"query": query})
     session.say(SAVED, name=name, query=query)
     session.say_state()
 
@@ -93,7 +102,8 @@ async def _list(session: Session, _: str) -> None:
     searches = searches_of(session)
     width = max(map(len, searches), default=0)
     for name, saved in searches.items():
-        session.terminal.show(session.layout.wrap(saved["query"], f"{name:{width}}  "))
+        text = saved["query"] + IS_AN_ALERT.text(session.english) * (ALERT in saved)
+        session.terminal.show(session.layout.wrap(text, f"{name:{width}}  "))
         await session.terminal.breathe()
     if not searches:
         session.say(NONE_SAVED)
@@ -108,7 +118,7 @@ async def _run(session: Session, argument: str) -> None:
 
 async def _forget(session: Session, argument: str) -> None:
     name, saved = search_named(session, argument)
-    await store(session, name, None)
+    await change_search(session, name, lambda *_: {})
     session.say(FORGOTTEN, name=name, query=saved["query"])
     session.say_state()
 

@@ -10,6 +10,7 @@ _HARMLESS: dict[int, str | None] = {
     **dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)]),
     **dict.fromkeys(range(0xD800, 0xE000), "\ufffd"),
 }
+_FIRST_COMBINING = "\u0300"  # Each character before it takes one column.
 
 
 def harmless(text: str) -> str:
@@ -66,7 +67,7 @@ class Layout(NamedTuple):
         """
         text = self.shown(text).rstrip()
         hang = " " * min(len(label) if indent is None else indent, self.width // 2)
-        if not text.isascii():
+        if not text.isascii() and max(text) >= _FIRST_COMBINING:
             return self._wrap_wide(text, label, hang)
         lines = []
         rest, start = label + text, len(label)

@@ -3,16 +3,18 @@
 import logging
 import re
 import time
-from dataclasses import dataclass
+from collections.abc import Awaitable
+from dataclasses import dataclass, replace
 from functools import partial
 from hashlib import blake2b
+from typing import BinaryIO
 
 from pyroaring import BitMap
 
 from cyber.accounts.register import Role
 from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import Command, Refusal
-from cyber.paper.layout import upper_ascii
+from cyber.paper.layout import Layout, upper_ascii
 from cyber.paper.messages import Message, count_of_documents
 from cyber.spool.jobs import Job, SpoolFull, State
 from cyber.spool.listing import LIST_FOR, ROOM
@@ -74,28 +76,45 @@ class _ChosenPrinter:
     name: str
     room: str
 
+    @property
+    def layout(self) -> Layout:
+        return self.spooler.layout_of(self.printer)
+
     async def send(self, session: Session, search: Search, serials: BitMap) -> None:
-        job = Job(
+        job = self._job(session, session.as_typed(search), len(serials))
+        await self._queue(session, self.spooler.submit(job, serials))
+
+    async def send_pages(
+        self, session: Session, title: str, asked: list[str], count: int, pages: BinaryIO
+    ) -> int:
+        job = replace(self._job(session, asked, count), title=title)
+        return await self._queue(session, self.spooler.submit_pages(job, pages))
+
+    def _job(self, session: Session, asked: list[str], count: int) -> Job:
+        return Job(
             printer=self.printer,
             name=self.name,
             room=self.room,
-            query=session.as_typed(search),
+            query=asked,
             english=session.english,
             asked=int(time.time()),
-            count=len(serials),
+            count=count,
             owner=_owner(session),
             format=session.format,
             order=session.order.by,
             reverse=session.order.reverse,
         )
+
+    async def _queue(self, session: Session, submitting: Awaitable[Job]) -> int:
         try:
-            job = await self.spooler.submit(job, serials)
+            job = await submitting
         except SpoolFull as full:
             raise Refusal(SHARE_FULL if full.own else SPOOL_FULL, limit=full.megabytes) from None
         except OSError as error:
             _log.error("a print job cannot be saved: %s", error)
             raise Refusal(CANNOT_SPOOL) from None
         session.print_jobs.append(job.number)
+        return job.number
 
 
 async def _answer(session: Session, question: Message) -> str:
@@ -132,9 +151,8 @@ def _show_jobs(spooler: Spooler, session: Session) -> None:
     for job, state in jobs:
         down = state is State.WAITING and job.printer in spooler.down
         status = (_DOWN if down else _STATES[state]).text(session.english)
-        asked = time.strftime("%Y-%m-%d %H:%M", time.localtime(job.asked))
-        documents = count_of_documents(job.count, session.english)
-        session.say_text(f"{job.number} {job.printer} {asked} {documents} {status}")
+        what = job.title or count_of_documents(job.count, session.english)
+        session.say_text(f"{job.number} {job.printer} {job.date} {what} {status}")
     if waiting := [job.number for job, state in jobs if state is State.WAITING]:
         session.say(HOW_TO_CANCEL, number=waiting[-1])
     if not jobs:

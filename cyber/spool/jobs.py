@@ -13,7 +13,7 @@ import fcntl
 import json
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from enum import Enum
@@ -52,6 +52,11 @@ class Job:
     format: str = STANDARD
     order: str = BY_NUMBER
     reverse: bool = False
+    title: str = ""  # Only a job that comes with its listing has one.
+
+    @property
+    def date(self) -> str:
+        return time.strftime("%Y-%m-%d %H:%M", time.localtime(self.asked))
 
 
 class SpoolFull(Exception):
@@ -72,21 +77,42 @@ class Spool:
 
     def submit(self, job: Job, serials: BitMap) -> Job:
         """Give the job its number. It is on disk when this returns. Raises `SpoolFull`."""
+        job = self.numbered(job, job.count * _BYTES_A_DOCUMENT[job.format])
+        self._write_ticket(job, serials)
+        return job
+
+    def numbered(self, job: Job, size: int, *, within_share: bool = True) -> Job:
+        """Make room for a job of so many bytes. Raises `SpoolFull`."""
         for state in State:
             (self._jobs / state.value).mkdir(parents=True, exist_ok=True)
-        size = max(job.count * _BYTES_A_DOCUMENT[job.format], SMALLEST_CHARGE)
+        size, owner = max(size, SMALLEST_CHARGE), job.owner if within_share else None
         with self._counter() as counter:
-            if self._shortage(job.owner, size):
+            if self._shortage(owner, size):
                 self.tidy()
-                if shortage := self._shortage(job.owner, size):
+                if shortage := self._shortage(owner, size):
                     raise shortage
             job = replace(job, number=self._next_number(counter))
             self._ledger.add(Charge(job.number, job.owner, size))
+        return job
+
+    def submit_listing(self, job: Job, content: Iterable[bytes]) -> None:
+        """For a job that has its number and its title. Doing it twice makes one job."""
+        if self.find(job.number):
+            return
+        self.prepare(job.printer)
+        try:
+            with self.draft(job).open("wb") as file:
+                file.writelines(content)
+            self.keep_listing(job)
+        finally:
+            self.draft(job).unlink(missing_ok=True)
+        self._write_ticket(job, BitMap())
+
+    def _write_ticket(self, job: Job, serials: BitMap) -> None:
         draft = self._jobs / f"{job.number}.ticket"
         encoded = base64.b64encode(serials.serialize()).decode()
         draft.write_text(f"{json.dumps(asdict(job))}\n{encoded}\n", encoding="ascii")
         sync_and_rename(draft, self._ticket(job.number, State.WAITING))
-        return job
 
     def numbers_of(self, owner: str) -> list[int]:
         return [charge.number for charge in self._ledger.charges() if charge.owner == owner]
@@ -183,10 +209,10 @@ class Spool:
     def _ticket(self, number: int, state: State) -> Path:
         return self._jobs / state.value / f"{number:06d}"
 
-    def _shortage(self, owner: str, size: int) -> SpoolFull | None:
+    def _shortage(self, owner: str | None, size: int) -> SpoolFull | None:
         charges, limits = self._ledger.charges(), self._limits
         own = sum(charge.size for charge in charges if charge.owner == owner)
-        if own + size > limits.spool_mb_per_user * 1e6:
+        if owner and own + size > limits.spool_mb_per_user * 1e6:
             return SpoolFull(limits.spool_mb_per_user, own=True)
         if sum(charge.size for charge in charges) + size > limits.spool_mb * 1e6:
             return SpoolFull(limits.spool_mb, own=False)

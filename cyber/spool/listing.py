@@ -1,6 +1,5 @@
 """A job as line-printer pages: a banner page, then descriptions under page headings."""
 
-import time
 from collections.abc import Iterable, Iterator
 
 from cyber.paper.description import described, suited
@@ -10,8 +9,8 @@ from cyber.spool.jobs import Job
 from index.storage.store import Store
 
 COLUMNS = 132
-_LINES_ON_A_PAGE = 60  # Of the 66 on a sheet.
-_FORM_FEED = "\f"
+LINES_ON_A_PAGE = 60  # Of the 66 on a sheet.
+FORM_FEED = "\f"
 
 LIST_FOR = Message("BADADUQ: LISTE POUR {name}", "BADADUQ: LIST FOR {name}")
 ROOM = Message("LOCAL: {room}", "ROOM: {room}")
@@ -23,8 +22,8 @@ def pages(
     job: Job, serials: Iterable[int], store: Store, site: str, layout: Layout
 ) -> Iterator[str]:
     """The listing in small parts, each cheap to make."""
-    date = time.strftime("%Y-%m-%d %H:%M", time.localtime(job.asked))
-    yield "\n".join(_banner(job, site, date, layout)) + "\n"
+    date = job.date
+    yield banner(job, site, layout)
     title = LIST_FOR.text(job.english, name=job.name)
     page = room = 0
     form, width = suited(job.format, job.order), len(str(job.count))
@@ -34,15 +33,15 @@ def pages(
             # A description is split only if it is longer than a page.
             if len(lines) > room:
                 page += 1
-                yield f"{_FORM_FEED}{title}{f'{date}   PAGE {page}':>{COLUMNS - len(title)}}\n\n"
-                room = _LINES_ON_A_PAGE - 2
+                yield f"{FORM_FEED}{title}{f'{date}   PAGE {page}':>{COLUMNS - len(title)}}\n\n"
+                room = LINES_ON_A_PAGE - 2
             part, lines = lines[:room], lines[room:]
             room -= len(part)
             yield "\n".join(part) + "\n"
-    yield _FORM_FEED
+    yield FORM_FEED
 
 
-def _banner(job: Job, site: str, date: str, layout: Layout) -> list[str]:
+def banner(job: Job, site: str, layout: Layout) -> str:
     english = job.english
     rule = ["*" * COLUMNS] * 2
     label = _QUERY.text(english)
@@ -51,18 +50,19 @@ def _banner(job: Job, site: str, date: str, layout: Layout) -> list[str]:
         for place, typed in enumerate(job.query)
         for line in layout.wrap(typed, " " * len(label) if place else label)
     ]
-    return [
+    lines = [
         *rule,
         "",
         *layout.wrap(LIST_FOR.text(english, name=job.name)),
         *layout.wrap(ROOM.text(english, room=job.room)),
         "",
-        *query[: _LINES_ON_A_PAGE - 20],
+        *query[: LINES_ON_A_PAGE - 20],
         count_of_documents(job.count, english),
         "",
-        f"DATE: {date}",
+        f"DATE: {job.date}",
         _JOB.text(english, number=job.number, printer=job.printer),
         *layout.wrap(upper_ascii(site)),
         "",
         *rule,
     ]
+    return "\n".join(lines) + "\n"

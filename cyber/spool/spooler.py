@@ -2,13 +2,17 @@
 
 import asyncio
 import logging
+import os
 from collections.abc import AsyncIterator, Iterable, Iterator
 from contextlib import asynccontextmanager, suppress
+from itertools import chain
+from typing import BinaryIO
 
 from pyroaring import BitMap
 
 from cyber.dialogue.meter import Meter
 from cyber.dialogue.timesharing import Slices, take_in_slices
+from cyber.dialogue.writing import in_thread
 from cyber.limits import Limits
 from cyber.paper.layout import Layout, harmless
 from cyber.spool import listing
@@ -70,6 +74,27 @@ class Spooler:
         self._to_compose.set()
         return job
 
+    async def submit_pages(self, job: Job, pages: BinaryIO) -> Job:
+        def submit() -> Job:
+            numbered = self.spool.numbered(job, pages.seek(0, os.SEEK_END))
+            pages.seek(0)
+            banner = listing.banner(numbered, self._site_name, self.layout_of(job.printer))
+            self.spool.submit_listing(numbered, chain([banner.encode()], pages))
+            return numbered
+
+        job = await in_thread(submit)
+        await self.take_up([job])
+        return job
+
+    async def take_up(self, jobs: Iterable[Job]) -> None:
+        """See to jobs that this process has put in the spool with their listings."""
+        for job in jobs:
+            self._submitted[job.number] = job
+            await self._compose(job)
+
+    def layout_of(self, printer: str) -> Layout:
+        return Layout(listing.COLUMNS, self.printers[printer].upper_ascii)
+
     def cancel(self, job: Job) -> bool:
         if not self.spool.close(job, State.CANCELLED):
             return False
@@ -117,7 +142,9 @@ class Spooler:
             if not ours:
                 return
             try:
-                if not final.exists():
+                if job.title and not final.exists():  # Somebody has removed it.
+                    self.spool.close(job, State.CANCELLED)
+                elif not final.exists():
                     await self._write_listing(job)
             except Exception as error:
                 if job.number not in self._failed and self.spool.is_waiting(job):
@@ -130,7 +157,7 @@ class Spooler:
         self._to_deliver[job.printer].set()
 
     async def _write_listing(self, job: Job) -> None:
-        layout = Layout(listing.COLUMNS, self.printers[job.printer].upper_ascii)
+        layout = self.layout_of(job.printer)
         sorting = in_order(self._store, self.spool.serials(job), Order(job.order, job.reverse))
         serials = await take_in_slices(sorting, Meter())
         draft, final = self.spool.draft(job), self.spool.listing(job)

@@ -15,6 +15,8 @@ from index.formats import (
     marcedit,
     marcjson,
     marcxml,
+    quebec,
+    regensburg,
     ris,
     spreadsheets,
     workbooks,
@@ -63,7 +65,7 @@ class Source:
             text = preview(head, encoding)
             if marcjson.recognises(text):
                 return marcjson.read(head, whole, encoding)
-            for form in (marcedit, ris, bibtex):
+            for form in (marcedit, ris, bibtex, regensburg, quebec):
                 if form.recognises(text):
                     reading: Reading = form.read(TextFile(head, whole, encoding))
                     return reading

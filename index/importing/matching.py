@@ -53,6 +53,8 @@ def earlier_copy(update: Update, prepared: Prepared) -> tuple[Dossier | None, bo
         if is_same(dossier, prepared):
             return dossier, False
     own = identifiers.own_number(record)
+    if own.number and record.control("003") in identifiers.LASTING_NUMBERS:
+        return _with_that_number(dossiers, record, prepared.institution), False
     namesakes = [
         dossier
         for dossier in dossiers
@@ -65,6 +67,16 @@ def earlier_copy(update: Update, prepared: Prepared) -> tuple[Dossier | None, bo
     if likest and marks & _marks(likest.record):
         return likest, False
     return None, bool(namesakes)
+
+
+def _with_that_number(dossiers: list[Dossier], record: Record, institution: str) -> Dossier | None:
+    """A book may move between departments, but two libraries may use the same numbers."""
+    own = identifiers.own_number(record)
+    for old in sorted(dossiers, key=lambda dossier: dossier.institution != institution):
+        moved = all(any(f.text("b") for f in each.get("852")) for each in (record, old.record))
+        if identifiers.own_number(old.record) == own and (moved or old.institution == institution):
+            return old
+    return None
 
 
 def _key(record: Record) -> str:

@@ -33,8 +33,12 @@ class BatchWriter:
         self._size = self._checksum = 0
 
     @property
+    def size(self) -> int:
+        return self._size + len(self._waiting)
+
+    @property
     def is_empty(self) -> bool:
-        return not (self._waiting or self._size)
+        return not self.size
 
     def add(self, kind: bytes, key: bytes, before: bytes, after: bytes) -> None:
         self._waiting += CHANGE.pack(kind, len(key), len(before), len(after)) + key + before + after
@@ -43,7 +47,7 @@ class BatchWriter:
 
     def finish(self, summary: Summary, serials: BitMap) -> JournalPosition:
         """Put the batch on disk. Returns the position for the bank to commit."""
-        changes_size = self._size + len(self._waiting)
+        changes_size = self.size
         self._waiting += json.dumps(summary).encode() + b"\n" + serials.serialize()
         file = self._write()
         header = Header(

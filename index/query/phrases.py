@@ -9,7 +9,7 @@ from pyroaring import BitMap
 from index import keys
 from index.query import wildcards
 from index.query.tree import Phrase
-from index.records import elements, headings
+from index.records import elements, headings, references
 from index.records.codes import BODY, PERIODICAL, PUBLISHER, codes_of
 from index.records.dossier import Dossier
 from index.records.kinds import is_worksheet
@@ -89,6 +89,8 @@ def _texts(
     for tag, data in zip(record.tags, record.contents, strict=True):
         if tag == "880":
             tag = stands_for(Field(tag, data))
+        elif tag == references.REFERENCE:
+            tag, data = references.as_indexed(data) or (tag, data)
         if tag in wanted and tag[0] == "6":
             yield from headings.subjects_in(data)
         elif tag in wanted:

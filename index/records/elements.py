@@ -55,7 +55,7 @@ def authors(record: Record) -> list[str]:
 def trimmed(name: str) -> str:
     """Without the punctuation that led to a subfield left out. An initial keeps its dot."""
     name = name.rstrip(" ,;:")
-    return re.sub(r"(?<=\w\w\w)\.$|(?<=\))\.$", "", name)
+    return re.sub(r"(?<=\w\w\w)\.$|(?<=\))\.$|(?<= d[eu])\.$", "", name)
 
 
 def titles(record: Record) -> list[str]:

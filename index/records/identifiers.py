@@ -8,6 +8,9 @@ from typing import NamedTuple
 from index.records.marc import Record, values_reader
 from index.text.folding import fold
 
+# The 003 of records whose 001 alone tells which they replace.
+REGENSBURG, QUEBEC = LASTING_NUMBERS = ("Regensburg", "BibQC")
+
 _PUNCTUATION = re.compile(r"[\x00-/:-@\[-\x7f]+")
 _ISBN = re.compile(r"[0-9](?:-?[0-9]){7,11}-?[0-9X]")
 _SPACED_ISBN = re.compile(r"(?:97[89] )?[0-9]{1,5} [0-9]{1,7} [0-9]{1,7} [0-9X]\b")

@@ -1,0 +1,1 @@
+"""Selective dissemination: saved searches that report what is new."""

@@ -1,0 +1,1 @@
+"""Printed lists. Records are selected, made into entries, filed and laid out."""

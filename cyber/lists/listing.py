@@ -1,0 +1,54 @@
+"""A list that is ready to be laid out: its title, and its entries among their headings."""
+
+import time
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from cyber.lists.definitions import Kind
+from cyber.lists.entries import Entry
+from cyber.paper.layout import harmless
+from cyber.paper.messages import Message, count_of_documents
+
+CONTINUED = Message("(suite)", "(continued)")
+
+
+class Item(NamedTuple):
+    """An entry, and whatever it is the first under."""
+
+    section: str
+    letter: str
+    heading: str
+    entry: Entry
+
+
+class Listing(NamedTuple):
+    kind: Kind
+    site: str
+    selection: list[str]  # How its documents were chosen, for a reader.
+    documents: int
+    entries: Iterable[Entry]
+    english: bool
+
+    @property
+    def title(self) -> str:
+        return harmless(self.kind.title)
+
+    @property
+    def subtitles(self) -> list[str]:
+        count = count_of_documents(self.documents, self.english)
+        lines = [self.site, *self.selection, f"{time.strftime('%Y-%m-%d')}  {count}"]
+        return [harmless(line) for line in lines if line]
+
+    def items(self) -> Iterator[Item]:
+        section = letter = ""
+        heading: list[str] = []
+        for entry in self.entries:
+            key = entry.heading_key
+            initial = entry.initial if self.kind.letters else ""
+            yield Item(
+                entry.section if key[0] != section else "",
+                initial if initial != letter or key[0] != section else "",
+                entry.heading if key != heading else "",
+                entry,
+            )
+            section, letter, heading = key[0], initial, key if entry.heading else []

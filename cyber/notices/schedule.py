@@ -1,0 +1,97 @@
+"""What a running host does unasked: the day's subcommands, and notices that are still waiting."""
+
+import asyncio
+import logging
+import sys
+import time
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from cyber.log import log_failure
+from cyber.notices.postman import Postman
+from cyber.paper.layout import harmless
+from index.errors import BadaduqError
+from index.files import write_private
+from index.storage.registers import Registers
+from index.storage.store import Store
+
+_log = logging.getLogger("badaduq")
+_LOOK_SECONDS = 30
+_RETRY_SECONDS = 600
+_NOTHING_DONE = 2
+
+
+class Daily(NamedTuple):
+    words: tuple[str, ...]  # After `badaduq`. Running it twice must do no harm.
+    at: str  # HH:MM, or empty for never.
+    has_work: Callable[[Registers], bool]
+
+
+@asynccontextmanager
+async def keeping_hours(postman: Postman, jobs: Sequence[Daily]) -> AsyncIterator[None]:
+    loops = [_deliver(postman), *(_each_day(postman.store, job) for job in jobs if job.at)]
+    tasks = [asyncio.create_task(loop) for loop in loops]
+    try:
+        yield
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def _deliver(postman: Postman) -> None:
+    logged: list[str] = []
+    while True:
+        postman.wanted.clear()
+        try:
+            problems = (await postman.deliver_all()).problems
+        except (BadaduqError, OSError) as error:
+            problems = [f"notices cannot be sent: {error}"]
+        except Exception as error:
+            log_failure("sending notices failed", error)
+            problems = logged
+        for problem in (each for each in problems if each not in logged):
+            _log.warning("%s", harmless(problem))
+        logged = problems
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_RETRY_SECONDS if problems else _LOOK_SECONDS):
+                await postman.wanted.wait()
+
+
+async def _each_day(store: Store, job: Daily) -> None:
+    """A host that was down at that hour makes up for it."""
+    last = Path(store.folder, "spool", f".last-{'-'.join(job.words)}")
+    while True:
+        today, now = time.strftime("%Y-%m-%d %H:%M").split()
+        with store.snapshot() as snapshot:
+            has_work = job.has_work(snapshot.registers)
+        wait = _LOOK_SECONDS
+        with suppress(OSError):  # A read-only bank can still be searched.
+            if now >= job.at and not (last.exists() and last.read_text() == today):
+                if not has_work or await _run(store.folder, job.words):
+                    write_private(last, today.encode(), durable=False)
+                else:
+                    wait = _RETRY_SECONDS
+        await asyncio.sleep(wait)
+
+
+async def _run(folder: str, words: Sequence[str]) -> bool:
+    """In a process of its own, so that callers never wait for it."""
+    process = await asyncio.create_subprocess_exec(
+        *(sys.executable, "-P", "-m", "cyber.cli", *words, "--bank", folder),
+        stdin=asyncio.subprocess.DEVNULL,
+        stdout=asyncio.subprocess.DEVNULL,
+        stderr=asyncio.subprocess.PIPE,
+        start_new_session=True,
+    )
+    try:
+        _, said = await process.communicate()
+    finally:
+        with suppress(ProcessLookupError):
+            process.terminate()
+        status = await process.wait()
+    for line in said.decode(errors="replace").splitlines():
+        _log.warning("%s: %s", " ".join(words), harmless(line))
+    return 0 <= status < _NOTHING_DONE
