@@ -1,77 +1,58 @@
-"""A list as PDF. typst sets it from data, so no text of a record is ever read as markup.
+"""A list as PDF.
 
-typst keeps a whole document in memory, so a long list is set in parts. Each part stops at the
-foot of a page, and what was left over opens the next.
+typst keeps a whole document in memory and never gives that memory back. So a long list is set in
+parts, each by a new process. A part stops at the foot of a page, and what is left opens the next.
 """
 
 import io
 import json
+import multiprocessing
 import re
-import shutil
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from cyber.lists.definitions import CARDS
 from cyber.lists.listing import CONTINUED, Item, Listing
 from cyber.lists.templates import TAB, depth, runs
 from cyber.paper.layout import in_charset
 from index.errors import BadaduqError
+from index.importing.workers import start_worker
 
 try:
     import pypdf
-    import typst
+
+    from cyber.lists import press
 except ImportError:
     raise BadaduqError(
         "PDF needs typst, which is large and so is not installed by default: "
         "run `scripts/install pdf`, or `pip install 'badaduq[pdf]'`"
     ) from None
 
-_ENTRIES_IN_A_PART, _CARDS_IN_A_PART = 1_200, 300
+_ENTRIES_IN_A_PART, _CARDS_IN_A_PART = 2_000, 800
 _CHARACTERS_ACROSS = 115
 _LONGEST_UNBROKEN = 700  # Characters of an entry that is kept in one column.
 _LONGEST_CATCHLINE = 38
 _LONG_WORD = re.compile(r"\S{24}(?=\S{8})")
 _SURELY_IN_THE_FONT = re.compile("[\0-\u017f]")
 _KEPT_TOGETHER = re.compile(r" (?=[:;—/]|[pv]\.(?! ?[0-9]))")
-_NO_CHARACTER = "\U0010fffd"
-_SOURCE = Path(__file__).with_name("list.typ")
-_PROBE = b"""#set page(width: 2em, height: 2em, margin: 0pt)
-#for character in json(bytes(sys.inputs.characters)) { page(text(character)) }"""
 
 
-class _Press:
-    def __init__(self, empty_folder: str, fonts: str) -> None:
-        folders: list[Any] = [fonts] if fonts and Path(fonts).is_dir() else []
-        self._fonts = typst.Fonts(font_paths=folders)
-        self._source = Path(shutil.copy(_SOURCE, empty_folder))  # It can reach no other file.
-        self._tried: set[str] = set()
+class _Alphabet:
+    def __init__(self, fonts: str) -> None:
+        self._fonts = fonts
+        self._tried = {"\u200b"}
         self.lacking: set[str] = set()
 
     def printable(self, data: object) -> str:
         """As JSON, with whatever no font has spelled out in Latin letters."""
         text = json.dumps(data, ensure_ascii=False)
-        if new := sorted({*_SURELY_IN_THE_FONT.sub("", text)} - self._tried - {"\u200b"}):
-            # typst draws a missing character as a box, and does not say so.
-            inputs = {"characters": json.dumps([_NO_CHARACTER, *new])}
-            drawn: Any = self._compiler(inputs).compile(_PROBE, format="svg")
+        if new := sorted({*_SURELY_IN_THE_FONT.sub("", text)} - self._tried):
             self._tried.update(new)
-            self.lacking.update(
-                c for c, page in zip(new, drawn[1:], strict=True) if page == drawn[0]
-            )
+            self.lacking |= press.lacking(new, self._fonts)
         spelled = {ord(c): json.dumps(in_charset(c, "ascii") or "?")[1:-1] for c in self.lacking}
         return text.translate(spelled)
-
-    def set(self, data: object) -> tuple[bytes, list[list[int]]]:
-        """The PDF, and the pages on which each entry starts and ends."""
-        compiler = self._compiler({"list": self.printable(data)})
-        pdf: Any = compiler.compile(pdf_tags=False)
-        return pdf, json.loads(compiler.query("<pages>", field="value", one=True))
-
-    def _compiler(self, inputs: dict[str, str]) -> typst.Compiler:
-        return typst.Compiler(self._source, self._source.parent, self._fonts, sys_inputs=inputs)
 
 
 def write_pdf(
@@ -94,12 +75,16 @@ def write_pdf(
         "columns": across,
         "paper": "us-letter" if paper == "letter" else paper,
     }
-    with TemporaryDirectory() as empty_folder:
-        press, part = _Press(empty_folder, fonts), [*islice(items, size)]
+    alphabet, part = _Alphabet(fonts), [*islice(items, size)]
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, context, start_worker, max_tasks_per_child=1) as processes:
         while part or not book.pages:
-            more = [*islice(items, size)]
-            entries = [_entry(item, across) for item in part]
-            pdf, pages = press.set({**about, "before": len(book.pages), "entries": entries})
+            more, entries = [*islice(items, size)], [_entry(item, across) for item in part]
+            data = alphabet.printable({**about, "before": len(book.pages), "entries": entries})
+            if more:
+                pdf, pages = processes.submit(press.set_part, data, fonts).result()
+            else:
+                pdf, pages = press.set_part(data, fonts)
             cut = _cut(pages) if more and listing.kind.layout != CARDS else len(part)
             reader = pypdf.PdfReader(io.BytesIO(pdf))
             for page in reader.pages[: pages[cut][0] - 1 if cut < len(part) else None]:
@@ -109,10 +94,10 @@ def write_pdf(
     finished = io.BytesIO()  # pypdf must be able to seek, and a pipe cannot.
     book.write(finished)
     file.write(finished.getbuffer())
-    if press.lacking:
-        some = "".join(sorted(press.lacking)[:: max(len(press.lacking) // 12, 1)])
+    if alphabet.lacking:
+        some = "".join(sorted(alphabet.lacking)[:: max(len(alphabet.lacking) // 12, 1)])
         warn(
-            f"warning: no font has {len(press.lacking)} of the characters, such as {some}; they "
+            f"warning: no font has {len(alphabet.lacking)} of the characters, such as {some}; they "
             f"are spelled in Latin letters. Install the Noto fonts, or put a font in {fonts}"
         )
 
@@ -136,8 +121,7 @@ def _entry(item: Item, across: int) -> dict[str, object]:
         "catchline": catchline,
         "long": len(entry.printed) + len(heading) > _LONGEST_UNBROKEN,
         "lines": [
-            [depth(line), [*map(_cell, _cells(line, across))]]
-            for line in filter(None, entry.lines)
+            [depth(line), [*map(_cell, _cells(line, across))]] for line in filter(None, entry.lines)
         ],
     }
 

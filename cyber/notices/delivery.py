@@ -22,11 +22,11 @@ from cyber.spool.jobs import Job, Spool, SpoolFull
 from cyber.spool.listing import COLUMNS, FORM_FEED, LINES_ON_A_PAGE
 from cyber.spool.printers import Printer
 from index.errors import BankBusyError
-from index.files import give_to_folder_owner, write_private
+from index.files import give_to_folder_owner, sync, write_private
 from index.storage.store import Store
 from index.update import updating
 
-_MAILING, _MAILED = "mailing", "mailed"
+_MAILING, _MAILED = "mailing", "is sent"
 _AT_ONCE = 200
 
 
@@ -110,7 +110,9 @@ class Delivery:
             except (Never, InDoubt) as error:
                 done.problems.append(f"the mail to {notice.email} is printed instead: {error}")
             else:
-                write_private(receipt, (state := _MAILED).encode())
+                with receipt.open("r+") as file:  # In place, to end the doubt at once.
+                    file.write(state := _MAILED)
+                sync(receipt)
                 done.mailed += 1
         elif state == _MAILING:
             done.problems.append(f"the mail to {notice.email} was cut off, so it is printed")

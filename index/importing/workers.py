@@ -20,7 +20,7 @@ _BATCHES_BEFORE_HIRING = 2  # A small import is over before a process could star
 _BATCHES_AHEAD = 6  # For each worker, so that it has work while the writer stops to file.
 
 
-def _start_worker() -> None:
+def start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     gc.set_threshold(50_000)  # Preparation makes many objects and no cycles.
     os.nice(5)  # The one writer sets the pace, so it goes first.
@@ -76,5 +76,5 @@ class Workers:
         if not self._pool and self._count and self._batches > _BATCHES_BEFORE_HIRING:
             # A forked child would inherit the open bank, which LMDB forbids.
             context = multiprocessing.get_context("spawn")
-            self._pool = ProcessPoolExecutor(self._count, context, _start_worker)
+            self._pool = ProcessPoolExecutor(self._count, context, start_worker)
         return self._pool

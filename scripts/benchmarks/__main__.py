@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from index.errors import BadaduqError
-from scripts.benchmarks import exploring, searching, storing, zebra
+from scripts.benchmarks import exploring, printing, searching, storing, zebra
 from scripts.benchmarks.report import Report
 from scripts.benchmarks.workshop import Workshop, tell
 
@@ -17,6 +17,7 @@ _PARTS = {
     "telnet": searching.round_trips,
     "browse": exploring.looking_around,
     "sets": exploring.sets,
+    "lists": printing.catalogues,
     "start": searching.start_up,
     "changes": storing.changes,
     "accesses": storing.cold_reads,

@@ -1,0 +1,36 @@
+"""Calling typst. It is given data, so no text of a record is ever read as markup."""
+
+import json
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import typst
+
+_SOURCE = Path(__file__).with_name("list.typ")
+_NO_CHARACTER = "\U0010fffd"
+_PROBE = b"""#set page(width: 2em, height: 2em, margin: 0pt)
+#for character in json(bytes(sys.inputs.characters)) { page(text(character)) }"""
+
+
+def _compiler(empty_folder: str, fonts: str, **inputs: str) -> typst.Compiler:
+    folders: list[Any] = [fonts] if fonts and Path(fonts).is_dir() else []
+    source = shutil.copy(_SOURCE, empty_folder)  # It can reach no other file.
+    return typst.Compiler(source, empty_folder, folders, sys_inputs=inputs)
+
+
+def lacking(characters: list[str], fonts: str) -> set[str]:
+    """Those that no font has. typst would draw them as a box, and not say so."""
+    with TemporaryDirectory() as folder:
+        compiler = _compiler(folder, fonts, characters=json.dumps([_NO_CHARACTER, *characters]))
+        drawn: Any = compiler.compile(_PROBE, format="svg")
+    return {each for each, page in zip(characters, drawn[1:], strict=True) if page == drawn[0]}
+
+
+def set_part(data: str, fonts: str) -> tuple[bytes, list[list[int]]]:
+    """The PDF, and the pages on which each entry starts and ends."""
+    with TemporaryDirectory() as folder:
+        compiler = _compiler(folder, fonts, list=data)
+        pdf: Any = compiler.compile(pdf_tags=False)
+        return pdf, json.loads(compiler.query("<pages>", field="value", one=True))
