@@ -65,7 +65,9 @@ class Source:
             text = preview(head, encoding)
             if marcjson.recognises(text):
                 return marcjson.read(head, whole, encoding)
-            for form in (marcedit, ris, bibtex, regensburg, quebec):
+            # A spreadsheet's rows may start with digits too.
+            is_table = from_lines(text.split("\n"), spreadsheets.likeness)
+            for form in (marcedit, ris, bibtex, *(() if is_table else (regensburg, quebec))):
                 if form.recognises(text):
                     reading: Reading = form.read(TextFile(head, whole, encoding))
                     return reading

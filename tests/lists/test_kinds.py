@@ -252,3 +252,7 @@ def test_the_examples_and_names_in_the_manual_are_true(library):
     assert "Fiset et frères\n  Nom de la maison" in listed(library.folder, "index")
     quoted = re.findall("`([^`]*)`", " ".join(manual.replace("```", "").split()))
     assert {*ELEMENTS, *POINTS, *map(str.lower, titles("", False))} <= {*quoted}
+
+
+def test_a_spreadsheet_whose_rows_start_with_digits_is_still_one(library):
+    assert library.load("ID\tTITRE\n110\tUn\n240\tDeux\n32\tTrois\n") == (3, 0, 0, 0)

@@ -96,7 +96,7 @@ def test_cards_are_5_by_3_inches_and_a_long_one_goes_on(library, tmp_path):
     assert ["(suite)" in page.extract_text() for page in pages] == [False, True]
     cards = command("list", "cards", "--bank", library.folder).output.split("-" * 50 + "\n")[1:]
     assert [card.count("\n") for card in cards] == [17] * 3
-    assert "Note 11" in cards[2]
+    assert "Note 11" in cards[1]
 
 
 def test_a_script_is_printed_or_reported(library, tmp_path):
