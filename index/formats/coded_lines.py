@@ -8,10 +8,13 @@ from index.errors import RecordError
 from index.records.marc import BOOK_LEADER, Field, Record, make_record
 from index.worksheets.values import cleaned
 
-_VOLUME = r"((?:(?:Bd|Band|Heft|Nr|no|n°|vol|v|t)\.? ?)?[0-9]+[a-z]?)\.?\Z"
+_NUMBERS = "[0-9]+[a-z]?(?:[,/-][0-9]+[a-z]?)*"  # A double volume, or a part of one.
+_VOLUME = rf"((?:(?:Bd|Band|Heft|Nr|no|n°|vol|v|t)\.? ?)?{_NUMBERS})\.?\Z"
 _AFTER_A_SEMICOLON = re.compile(r" ?[;|] ?([^;|]*)\Z")
-_AFTER_PUNCTUATION = re.compile(rf"(?i)(?:[,.:] ?| ?[/$] ?| (?=[a-z])){_VOLUME}")
-_AFTER_A_SPACE = re.compile(r" ([0-9]+)\.?\Z")
+_AFTER_PUNCTUATION = re.compile(
+    rf"(?i)(?:(?<![0-9])[,./]|[,./] |: ?| / ?| ?\$ ?| (?=[a-z])){_VOLUME}"
+)
+_AFTER_A_SPACE = re.compile(rf" ({_NUMBERS})\.?\Z")
 
 
 class CodedLine(NamedTuple):

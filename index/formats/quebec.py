@@ -153,10 +153,11 @@ def _reference(line: CodedLine) -> Iterator[Field]:
     text, _, on_its_line = text.partition(" -- ")
     see = _SEE.search(text)
     printed, filed = _printed_and_filed(text[: see.start()] if see else text, filing)
+    target = text[see.end() :] if see else ""
     yield Reference(
         bare(printed),
         _NATURES.get(nature, references.SUBJECT),
-        bare(text[see.end() :]) if see else "",
+        bare(_printed_and_filed(target, filing)[0]),
         f"{on_its_line} {explanation}".strip(),
         also=bool(see and see[1]),
     ).field

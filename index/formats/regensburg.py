@@ -21,7 +21,12 @@ from index.records.marc import Field, data_field
 from index.records.references import Reference
 from index.worksheets import values
 
-_LINE = re.compile(r"([0-9]{2})([a-zA-Z]?)(?:[ \t\xa0]+(.*)|\Z)")
+_LINE = re.compile(r"([0-9]{2})([a-zA-Z]?)(?::?[ \t\xa0]+(.*)|:?\Z)")
+# `10 a Roy`. A title may start with a word of one letter, so only names are read this way.
+_LETTER_APART = re.compile(r"\A(\s*(?:10|15|40))[ \t]+([abcefg])(?=[ \t]+[^\sa-z])")
+_ROLE = re.compile(
+    r"(?i),? ?[(\[]((?:Hrsg|Hg|Übers|Bearb|Mitarb|Red|éd|ed|trad|tr|transl)\.?)[)\]]\Z"
+)
 _END = "99"
 _REFERS_TO = {"b": "a", "e": "c", "g": "f"}
 _PERSONS, _BODIES, _TITLES = ("10", "40"), ("15",), ("32", "20", "30", "21")
@@ -43,7 +48,9 @@ _GERMAN_NAMES = {
     **dict.fromkeys(("russ", "russisch"), "rus"),
     **dict.fromkeys(("latein", "lateinisch"), "lat"),
 }
-_SERIES_NUMBER = re.compile(r"\(?([\w./-]*[0-9])\)?(?: ?[;,:/|$] ?| |\Z)")
+_SERIES_NUMBER = re.compile(
+    r"\(?((?:\w+[./-])??[^\W\d]*[0-9]+(?:[./-][0-9]+)*)\)?(?: ?[;,:/|$] ?| |\Z)"
+)
 
 
 class _Category(NamedTuple):
@@ -58,6 +65,11 @@ def recognises(text: str) -> bool:
     return 2 * len(numbers) > len(lines) and bool(_NATURES.keys() & numbers)
 
 
+def _ends(line: str) -> bool:
+    """An indented line that starts with 99 and goes on is part of a text."""
+    return line.strip() == _END or bool(re.match(rf"{_END}[:\s]", line))
+
+
 def read(lines: TextFile) -> Reading:
     last = _END
 
@@ -65,20 +77,20 @@ def read(lines: TextFile) -> Reading:
         nonlocal last
         if not line.strip():
             return False
-        ended, last = last == _END and line.strip() != _END, line.strip()
-        return ended
+        before, last = last, _END if _ends(line) else ""
+        return before == _END and last != _END
 
     return Reading(paragraphs(lines, starts), decode, lines.warnings)
 
 
 def decode(lines: list[str]) -> Incoming:
-    found, warnings = coded_lines(lines, _LINE)
+    found, warnings = coded_lines([_LETTER_APART.sub(r"\1\2", each) for each in lines], _LINE)
     if found[-1].code[0] != _END:
         warnings.append("no 99 ends the last record")
     listed = [
         _Category(n, letter.lower(), line.text) for line in found for n, letter in [line.code]
     ]
-    listed = [each for each in listed if each.text]
+    listed = [each for each in listed if each.text and each.number != _END]
     if len(numbers := _texts(listed, "00")) > 1:
         raise RecordError(f"two accession numbers, {numbers[0]} and {numbers[1]}: is a 99 missing?")
     department = next(iter(_texts(listed, "01")), "")
@@ -134,7 +146,7 @@ def _headings(used: list[_Category]) -> Iterator[Field]:
     for each in used:
         entry = "1" if each is main else "7"
         if each.number in _PERSONS:
-            yield data_field(entry + "00", "1 ", [("a", each.text)])
+            yield data_field(entry + "00", "1 ", _person(each.text))
         elif each.number in _BODIES:
             yield data_field(entry + "10", "2 ", [("a", each.text)])
         elif each is proper:
@@ -153,6 +165,12 @@ def _headings(used: list[_Category]) -> Iterator[Field]:
             yield from (data_field("653", "  ", [("a", word)]) for word in _keywords(each.text))
 
 
+def _person(text: str) -> list[tuple[str, str]]:
+    """A role is no part of the name, or one person would have several headings."""
+    role = _ROLE.search(text)
+    return [("a", text[: role.start()]), ("e", role[1])] if role else [("a", text)]
+
+
 def _keywords(text: str) -> list[str]:
     return [word.strip() for word in text.split(";") if word.strip()]
 
@@ -160,7 +178,9 @@ def _keywords(text: str) -> list[str]:
 def _series(text: str) -> Field:
     number = _SERIES_NUMBER.match(text)
     title, volume = series_and_volume(text[number.end() :] if number else text, loosely=True)
-    if number and re.fullmatch("[0-9]+", title) and not volume:  # The number alone names it.
+    if (
+        number and re.fullmatch("[0-9][0-9,/-]*", title) and not volume
+    ):  # The number alone names it.
         title, volume = "", title
     link = f"({REGENSBURG}){number[1]}" if number else ""
     subfields = [("a", title), ("v", volume), ("w", link)]
@@ -197,4 +217,6 @@ def _reference(variant: _Category, listed: list[_Category]) -> Reference:
     target = next((each.text for each in partners + kin), "")
     if variant.number == "72":
         target = _series(target).text("a")
+    elif variant.number in _PERSONS:
+        target = _person(target)[0][1]
     return Reference(bare(variant.text), _NATURES[variant.number], bare(target))

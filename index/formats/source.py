@@ -75,7 +75,8 @@ class Source:
         if not found:
             raise FileError(
                 "this is not MARC, RIS or BibTeX, nor a spreadsheet with a column headed TITRE, "
-                "AUTEURS or DESCRIPTEURS (or TITLE, AUTHORS, SUBJECTS)"
+                "AUTEURS or DESCRIPTEURS (or TITLE, AUTHORS, SUBJECTS), nor lines that each start "
+                "with a code and a space"
             )
         return spreadsheets.read(found, warnings)
 
