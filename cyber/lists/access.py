@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from cyber.lists.facts import MARC_ELEMENT, NAME_NATURES, Facts, Heading, is_official
-from cyber.paper.layout import harmless
+from cyber.lists.facts import MARC_ELEMENT, NAME_NATURES, Facts, Heading, distinct, is_official
+from cyber.paper.layout import columns, harmless
 from cyber.paper.messages import Message
 from index.records.codes import code_in, is_bracketed_code
-from index.records.identifiers import QUEBEC
 from index.records.references import (
     BODY,
     INDEXED_AS,
@@ -48,13 +47,7 @@ Points = Callable[[Facts], Iterable[Point]]
 
 
 def _distinct(found: Iterable[Heading], *already: Heading) -> list[Point]:
-    seen = {"", *(heading.filed for heading in already)}
-    points = []
-    for heading in found:
-        if heading.filed not in seen:
-            seen.add(heading.filed)
-            points.append(Point(heading))
-    return points
+    return [*map(Point, distinct(found, *already))]
 
 
 def _main(natures: tuple[str, ...], facts: Facts) -> list[Point]:
@@ -63,19 +56,15 @@ def _main(natures: tuple[str, ...], facts: Facts) -> list[Point]:
 
 
 def _added(tags: tuple[str, ...], facts: Facts) -> list[Point]:
-    return _distinct(map(facts.name, facts.record.get(*tags)), facts.main[1])
+    return [*map(Point, facts.added(*tags))]
 
 
 def _title(facts: Facts) -> list[Point]:
-    # In other records, this indicator is too often left at 0 to be believed.
-    untraced = facts.record.control("003") == QUEBEC and facts.record.control("245")[:1] == "0"
-    return [] if untraced or facts.main[0] == TITLE else _distinct([facts.title])
+    return [Point(facts.title)] if facts.title_is_traced else []
 
 
 def _other_titles(facts: Facts) -> list[Point]:
-    fields = facts.record.get("130", "246", "730", "740")
-    traced = (heading_in(f) for f in fields if f.tag != "246" or f.data[:1] not in "02")
-    return _distinct((facts.heading(text, TITLE) for text in traced), facts.title)
+    return [*map(Point, facts.other_titles)]
 
 
 def _series(facts: Facts) -> list[Point]:
@@ -103,7 +92,8 @@ def _keywords(facts: Facts) -> Iterator[Point]:
     title = facts["title"]
     for word in _WORD.finditer(title):
         key = filing_key(word[1])
-        if key not in _NO_KEYWORDS and (len(word[1]) > 1 or not key.isascii()):
+        # One letter is no keyword, but one Chinese character is.
+        if key not in _NO_KEYWORDS and (len(word[1]) > 1 or columns(word[1]) > 1):
             before, after = title[: word.start(1)], title[word.end() :]
             yield Point(Heading(word[1], key), before=before, after=after)
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 from pyroaring import BitMap
 
 from cyber.lists.access import Point
-from cyber.lists.definitions import APART, IT, OF_THE_POINT, Kind, Rule
+from cyber.lists.definitions import APART, COUNTED, IT, OF_THE_POINT, Kind, Rule
 from cyber.lists.facts import Context, Facts
 from cyber.lists.templates import TAB, plain
+from cyber.paper.messages import Message
 from index import keys
 from index.exploring.subjects import Subjects
 from index.query.evaluation import Steps, find
@@ -24,6 +25,7 @@ from index.text.filing import filing_key
 from index.vocabulary import vocabulary_of
 
 PART = "\0"  # Between the parts of a filing string. It comes before any character of theirs.
+_NOT_STATED = Message("(non indiqué)", "(not stated)")
 _READ_AT_ONCE = 1_000
 _VOLUME_WORD = re.compile(r"^\D+(?=\d)")
 
@@ -150,12 +152,15 @@ def _entry(rule: Rule, facts: Facts, point: Point) -> Entry:
     section = plain(rule.section.filled(printed)) if rule.section else ""
     # A section's fixed words file too, so that two rules can each have a section of their own.
     section_key = "\x01".join(map(filed, rule.section_order)) or filing_key(section)
+    text = "\n".join(filter(None, [line.filled(printed) for line in rule.lines]))
+    if not text and rule.merge == COUNTED:  # So that every table adds up to the whole.
+        text = facts.say(_NOT_STATED)
     return Entry(
         PART.join((section_key, *map(filed, rule.order))),
         facts.filed("entry_number") if rule.merge != APART else f"{facts.dossier.serial:09d}",
         section,
         printed(rule.heading) if rule.heading else "",
-        "\n".join(filter(None, [line.filled(printed) for line in rule.lines])),
+        text,
         rule.merge,
         facts["number"],
     )

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,6 +42,7 @@ _ISSUERS = {
     "official": Message("Publications officielles", "Official publications"),
     "": Message("Autres éditeurs", "Other publishers"),
 }
+_TITLE, _SERIES = Message("Titre", "Title"), Message("Collection", "Series")
 _FORMS = {
     "0": Message("LIVRE", "BOOK"),
     "1": Message("BROCHURE", "PAMPHLET"),
@@ -55,6 +56,16 @@ _FORMS = {
 class Heading(NamedTuple):
     printed: str
     filed: str
+
+
+def distinct(found: Iterable[Heading], *already: Heading) -> list[Heading]:
+    seen = {"", *(heading.filed for heading in already)}
+    kept = []
+    for heading in found:
+        if heading.filed not in seen:
+            seen.add(heading.filed)
+            kept.append(heading)
+    return kept
 
 
 class Context(NamedTuple):
@@ -111,11 +122,13 @@ class Facts(dict[str, str]):
             text = self.context.codes.get(code_in(text) or "", text)
         return self.heading(text, NAME_NATURES[field.tag[1:]])
 
+    def as_title(self, text: str) -> Heading:
+        count = self.record.control("245")[1:2]
+        return self.heading(text, TITLE, int(count) if "0" <= count <= "9" else 0)
+
     @cached_property
     def title(self) -> Heading:
-        count = self.record.control("245")[1:2]
-        skipped = int(count) if "0" <= count <= "9" else 0
-        return self.heading(headings.title(self.record), TITLE, skipped)
+        return self.as_title(headings.title(self.record))
 
     @cached_property
     def main(self) -> tuple[str, Heading]:
@@ -124,6 +137,21 @@ class Facts(dict[str, str]):
             if (name := self.name(field)).printed:
                 return NAME_NATURES[field.tag[1:]], name
         return TITLE, self.title
+
+    def added(self, *tags: str) -> list[Heading]:
+        return distinct(map(self.name, self.record.get(*tags)), self.main[1])
+
+    @property
+    def title_is_traced(self) -> bool:
+        # In other records, this indicator is too often left at 0 to be believed.
+        untraced = self.record.control("003") == QUEBEC and self.record.control("245")[:1] == "0"
+        return not untraced and self.main[0] != TITLE and bool(self.title.filed)
+
+    @property
+    def other_titles(self) -> list[Heading]:
+        fields = self.record.get("130", "246", "730", "740")
+        traced = (heading_in(f) for f in fields if f.tag != "246" or f.data[:1] not in "02")
+        return distinct((self.heading(text, TITLE) for text in traced), self.title)
 
     @cached_property
     def classed(self) -> Classed:
@@ -154,6 +182,19 @@ class Facts(dict[str, str]):
 
 def _short_title(facts: Facts) -> str:
     return facts.first("anp", "245") or facts["title"]
+
+
+def _short_title_filed(facts: Facts) -> str:
+    """By what is printed, or a subtitle that nobody sees would decide its place."""
+    if filing_key(facts["title"]) in facts.forms:
+        return facts.title.filed
+    return facts.as_title(facts["short_title"]).filed
+
+
+def _balanced(text: str) -> str:
+    """One pair of brackets may span subfields, as in [s.l. : s.n.]."""
+    unclosed = text.count("[") - text.count("]")
+    return "[" * -unclosed + text + "]" * unclosed
 
 
 def _imprint(facts: Facts) -> str:
@@ -215,8 +256,23 @@ def _notes(facts: Facts) -> str:
 
 
 def _tracings(facts: Facts) -> str:
-    subjects = facts.context.subjects(facts.dossier)
-    return " ".join(f"{place}. {text.rstrip('.')}." for place, text in enumerate(subjects, 1))
+    """The other cards of its set, so that they can all be found and withdrawn."""
+    added = [each.printed for each in facts.added("700", "710", "711")]
+    added += [facts.say(_TITLE)] * facts.title_is_traced
+    added += [f"{facts.say(_TITLE)}: {each.printed}" for each in facts.other_titles]
+    added += [facts.say(_SERIES)] * bool(facts.series)
+    numbered = [
+        *enumerate(facts.context.subjects(facts.dossier), 1),
+        *((_roman(place), text) for place, text in enumerate(added, 1)),
+    ]
+    return " ".join(f"{place}. {text.rstrip('.')}." for place, text in numbered)
+
+
+def _roman(number: int) -> str:
+    if number >= 40:
+        return str(number)
+    units = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+    return "X" * (number // 10) + units[number % 10]
 
 
 ELEMENTS: dict[str, Callable[[Facts], str]] = {
@@ -240,8 +296,8 @@ ELEMENTS: dict[str, Callable[[Facts], str]] = {
     "original_title": _original_title,
     "edition": lambda facts: facts.first("ab", "250"),
     "imprint": _imprint,
-    "place": lambda facts: facts.first("a", "260", "264"),
-    "publisher": lambda facts: facts.first("b", "260", "264"),
+    "place": lambda facts: _balanced(facts.first("a", "260", "264")),
+    "publisher": lambda facts: _balanced(facts.first("b", "260", "264")),
     "year": lambda facts: elements.year(facts.record),
     "pages": lambda facts: str(elements.pages(facts.record) or ""),
     "extent": lambda facts: facts.first("abce", "300"),
@@ -263,7 +319,8 @@ _FILING: dict[str, Callable[[Facts], str]] = {
     "class": lambda facts: facts.classed.key,
     "division": lambda facts: facts.classed.division_key,
     **dict.fromkeys(("main_entry", "author", "short_author"), lambda facts: facts.main[1].filed),
-    **dict.fromkeys(("title", "short_title", "statement"), lambda facts: facts.title.filed),
+    **dict.fromkeys(("title", "statement"), lambda facts: facts.title.filed),
+    "short_title": _short_title_filed,
     # Two codes may differ only in what filing ignores.
     "institution": lambda facts: facts.dossier.institution,
 }

@@ -3,7 +3,7 @@
 #let cards = list.layout == "cards"
 #let size = if cards { 10pt } else { (10pt, 9pt, 8pt).at(list.columns - 1) }
 
-#set text(size: size, lang: list.language, hyphenate: false)
+#set text(size: size, lang: list.language, hyphenate: false, overhang: false)
 #set par(leading: 0.42em, spacing: 0.42em, linebreaks: "simple")
 #set block(spacing: 0.42em)
 
@@ -20,9 +20,10 @@
 #let entry-line(depth, cells) = if cells.len() == 3 {
   let (before, after, tail) = cells.map(styled)
   block(spacing: 0pt, grid(
-    columns: (3fr, 4.5fr, 2fr),
+    columns: (3fr, 4.5fr, if list.columns == 1 { 2fr } else { 3.5fr }),
     column-gutter: (0.3em, 1em),
-    clipped(right, before), clipped(left, after), clipped(left, tail),
+    // A call number that was cut short would lead to the wrong book.
+    clipped(right, before), clipped(left, after), pad(y: 0.25em, tail),
   ))
 } else {
   pad(left: depth * 0.5em, par(hanging-indent: 1em, {
@@ -36,7 +37,7 @@
   }))
 }
 
-#let start(entry) = [#metadata(entry.catchline) <start>]
+#let start(entry) = [#metadata((catchline: entry.catchline, within: entry.within)) <start>]
 #let end = [#metadata(none) <end>]
 
 #let running-head = context {
@@ -48,7 +49,7 @@
   if starts.len() > 0 and page + list.before > 1 {
     set text(size: 9pt)
     block(width: 100%, inset: (bottom: 0.4em), stroke: (bottom: 0.4pt), {
-      smallcaps(starts.first().value) + h(1fr) + smallcaps(starts.last().value)
+      smallcaps(starts.first().value.catchline) + h(1fr) + smallcaps(starts.last().value.catchline)
     })
   }
 }
@@ -56,7 +57,11 @@
 #let running-foot = context {
   set text(size: 8pt)
   [#metadata(none) <foot>]
-  grid(columns: (1fr, auto), list.title, str(here().page() + list.before))
+  // A page that leaves the others still tells whose list it is, and of when.
+  let last = query(selector(<start>).before(here())).at(-1, default: none)
+  let within = if last == none { "" } else { last.value.within }
+  let words = (list.title, within, list.date).filter(each => each != "")
+  grid(columns: (1fr, auto), words.join(" · "), str(here().page() + list.before))
 }
 
 #let catalogue() = {

@@ -34,9 +34,13 @@ class Listing(NamedTuple):
         return harmless(self.kind.title)
 
     @property
+    def date(self) -> str:
+        return time.strftime("%Y-%m-%d")
+
+    @property
     def subtitles(self) -> list[str]:
         count = count_of_documents(self.documents, self.english)
-        lines = [self.site, *self.selection, f"{time.strftime('%Y-%m-%d')}  {count}"]
+        lines = [self.site, *self.selection, f"{self.date}  {count}"]
         return [harmless(line) for line in lines if line]
 
     def items(self) -> Iterator[Item]:

@@ -35,7 +35,10 @@ _CHARACTERS_ACROSS = 115
 _LONGEST_UNBROKEN = 700  # Characters of an entry that is kept in one column.
 _LONGEST_CATCHLINE = 38
 _LONG_WORD = re.compile(r"\S{24}(?=\S{8})")
-_SURELY_IN_THE_FONT = re.compile("[\0-\u017f]")
+# A letter and its marks must all come from one font, so they are tried together.
+_DOUBTFUL = re.compile(r"\w[\u0300-\u036f\u1dc0-\u1dff\ufe20-\ufe2f]+|[^\0-\u017f]")
+# MARC writes the tie of romanized Russian in two halves, and fonts have it whole.
+_WHOLE_TIES = {0xFE20: "\u0361", 0xFE21: "", 0xFE22: "\u0360", 0xFE23: ""}
 _KEPT_TOGETHER = re.compile(r" (?=[:;—/]|[pv]\.(?! ?[0-9]))")
 
 
@@ -47,12 +50,12 @@ class _Alphabet:
 
     def printable(self, data: object) -> str:
         """As JSON, with whatever no font has spelled out in Latin letters."""
-        text = json.dumps(data, ensure_ascii=False)
-        if new := sorted({*_SURELY_IN_THE_FONT.sub("", text)} - self._tried):
+        text = json.dumps(data, ensure_ascii=False).translate(_WHOLE_TIES)
+        if new := sorted({*_DOUBTFUL.findall(text)} - self._tried):
             self._tried.update(new)
             self.lacking |= press.lacking(new, self._fonts)
-        spelled = {ord(c): json.dumps(in_charset(c, "ascii") or "?")[1:-1] for c in self.lacking}
-        return text.translate(spelled)
+        spelled = {c: json.dumps(in_charset(c, "ascii") or "?")[1:-1] for c in self.lacking}
+        return _DOUBTFUL.sub(lambda found: spelled.get(found[0], found[0]), text)
 
 
 def write_pdf(
@@ -67,6 +70,7 @@ def write_pdf(
     size = _CARDS_IN_A_PART if listing.kind.layout == CARDS else _ENTRIES_IN_A_PART
     about = {
         "title": listing.title,
+        "date": listing.date,
         "subtitles": listing.subtitles,
         "language": "en" if listing.english else "fr",
         "continued": CONTINUED.text(listing.english),
@@ -115,6 +119,7 @@ def _entry(item: Item, across: int) -> dict[str, object]:
         catchline = catchline[:_LONGEST_CATCHLINE].rpartition(" ")[0].rstrip(" ,.:;-") + "…"
     return {
         "section": section,
+        "within": entry.section,
         "letter": letter,
         "heading": _cell(heading),
         "under": bool(entry.heading),
@@ -130,11 +135,13 @@ def _cells(line: str, across: int) -> list[str]:
     """A keyword's context loses whole words, where typst would cut through a letter."""
     cells = line.lstrip(" ").split(TAB)
     if len(cells) == 3:
-        left, right = (_CHARACTERS_ACROSS * share // (100 * across) for share in (32, 48))
+        shares = (29, 46) if across == 1 else (27, 42)
+        left, right = (_CHARACTERS_ACROSS * share // (100 * across) for share in shares)
         if len(cells[0]) > left:
             cells[0] = "…" + cells[0][-left:].split(" ", 1)[-1]
         if len(cells[1]) > right:
             cells[1] = cells[1][:right].rsplit(" ", 1)[0].rstrip(" ,:;") + "…"
+        cells[2] = re.sub(r"(?<=\w)(?=[.'/:-])", "\u200b", cells[2])  # Where it may break.
     return cells
 
 

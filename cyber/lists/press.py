@@ -1,6 +1,7 @@
 """Calling typst. It is given data, so no text of a record is ever read as markup."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,7 +11,7 @@ import typst
 
 _SOURCE = Path(__file__).with_name("list.typ")
 _NO_CHARACTER = "\U0010fffd"
-_PROBE = b"""#set page(width: 2em, height: 2em, margin: 0pt)
+_PROBE = b"""#set page(width: auto, height: auto, margin: 0pt)
 #for character in json(bytes(sys.inputs.characters)) { page(text(character)) }"""
 
 
@@ -25,7 +26,8 @@ def lacking(characters: list[str], fonts: str) -> set[str]:
     with TemporaryDirectory() as folder:
         compiler = _compiler(folder, fonts, characters=json.dumps([_NO_CHARACTER, *characters]))
         drawn: Any = compiler.compile(_PROBE, format="svg")
-    return {each for each, page in zip(characters, drawn[1:], strict=True) if page == drawn[0]}
+    (box,) = re.findall(rb'<symbol id="\w+"', drawn[0])
+    return {each for each, page in zip(characters, drawn[1:], strict=True) if box in page}
 
 
 def set_part(data: str, fonts: str) -> tuple[bytes, list[list[int]]]:

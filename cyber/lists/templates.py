@@ -16,6 +16,8 @@ BOLD, ITALIC, TAB = "\x02", "\x03", "\t"
 _DOT = "\x04"  # The definition's own, which gives way to one that ends an element.
 _SECOND_DOT = re.compile(f"(?<=[.?!])([{BOLD}{ITALIC}]*){_DOT}")
 _TOKEN = re.compile(r"\\(.)|\{([^{}]*)\}|(.)", re.DOTALL)
+_RIGHT_TO_LEFT = re.compile(r"[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
+_LEFT_TO_RIGHT = "\u200e"
 _MARKS = {"*": BOLD, "_": ITALIC, ".": _DOT, "\n": " "}
 
 
@@ -85,4 +87,6 @@ def runs(text: str) -> Iterator[tuple[bool, bool, str]]:
         elif part == ITALIC:
             italic = not italic
         elif part:
-            yield bold, italic, part.replace(" -- ", " — ")
+            # Or the dash, the year and the call number after Hebrew or Arabic would turn with it.
+            fence = _LEFT_TO_RIGHT if _RIGHT_TO_LEFT.search(part) else ""
+            yield bold, italic, part.replace(" -- ", f"{fence} — ") + fence

@@ -1,7 +1,7 @@
 """A list as text: one long column, or the pages of a line printer, or cards."""
 
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
+from itertools import chain, islice, zip_longest
 
 from cyber.lists.definitions import CARDS, CATALOGUE
 from cyber.lists.listing import CONTINUED, Item, Listing
@@ -18,7 +18,10 @@ _CARD_WIDTH, _CARD_LINES = 50, 17
 def as_text(listing: Listing, layout: Layout, across: int = 0) -> Iterator[str]:
     """Lines. With `across`, pages of that many columns, each page after a form feed."""
     if listing.kind.layout == CARDS:
-        return _cards(listing, layout._replace(width=min(layout.width, _CARD_WIDTH)))
+        cards = _cards(listing, layout._replace(width=min(layout.width, _CARD_WIDTH)))
+        if not across:
+            return chain.from_iterable(cards)
+        return _sheets(cards, max(min(across, layout.width // (_CARD_WIDTH + _GUTTER)), 1))
     return _pages(listing, layout, across) if across else _scroll(listing, layout)
 
 
@@ -55,7 +58,7 @@ def _lines(line: str, margin: int, layout: Layout) -> list[str]:
     indent = " " * (margin + depth(line))
     *cells, tail = plain(line).lstrip(" ").split(TAB) if TAB in line else [plain(line).lstrip(), ""]
     if len(cells) == 2:
-        return [_in_context(cells[0], cells[1], tail, layout)]
+        return _in_context(cells[0], cells[1], tail, layout)
     lines = layout.wrap(cells[0], indent, len(indent) + _HANG)
     if not (tail := layout.shown(tail)):
         return lines
@@ -66,16 +69,17 @@ def _lines(line: str, margin: int, layout: Layout) -> list[str]:
     return lines + layout.wrap(tail, indent + " " * 2 * _HANG)
 
 
-def _in_context(before: str, after: str, tail: str, layout: Layout) -> str:
+def _in_context(before: str, after: str, tail: str, layout: Layout) -> list[str]:
     tail_room = layout.width * 3 // 10
     left = (layout.width - tail_room) * 2 // 5
     before = layout.shown(before)[-left:]
     while columns(before) > left:
         before = before[1:]
     right = layout.clip(after, layout.width - tail_room - left - 2)
-    return (
-        f"{' ' * (left - columns(before))}{before} {right} {layout.clip(tail, tail_room)}".rstrip()
-    )
+    # A call number that was cut short would lead to the wrong book.
+    first, *rest = layout._replace(width=tail_room).wrap(tail) or [""]
+    line = f"{' ' * (left - columns(before))}{before} {right} {first}".rstrip()
+    return [line, *(" " * (layout.width - tail_room) + each for each in rest)]
 
 
 def _columns(
@@ -117,7 +121,8 @@ def _pages(listing: Listing, layout: Layout, across: int) -> Iterator[str]:
             (item.entry.catchline for item in (items[0], items[-1])) if items else ("", "")
         )
         room = (layout.width - 12) // 2
-        head = f"{layout.clip(first, room)}{number:^12}{layout.clip(last, room).rstrip():>{room}}"
+        last = layout.clip(last, room).rstrip()
+        head = f"{layout.clip(first, room)}{number:^12}{' ' * (room - columns(last))}{last}"
         if number == 1:
             yield from title
         yield from ((FORM_FEED if number > 1 else "") + head.rstrip(), "-" * layout.width, "")
@@ -129,13 +134,23 @@ def _side_by_side(page: Iterable[list[str]], width: int) -> Iterator[str]:
         yield "".join(cell + " " * (width - columns(cell)) for cell in row).rstrip()
 
 
-def _cards(listing: Listing, layout: Layout) -> Iterator[str]:
+def _sheets(cards: Iterator[list[str]], across: int) -> Iterator[str]:
+    """No card lies over a fold of the paper."""
+    down, start = LINES_ON_A_PAGE // (_CARD_LINES + 1), ""
+    while sheet := [*islice(cards, down * across)]:
+        strips = [[*chain(*sheet[at : at + down])] for at in range(0, len(sheet), down)]
+        first, *rest = _side_by_side(strips, _CARD_WIDTH + _GUTTER)
+        yield from (start + first, *rest)
+        start = FORM_FEED
+
+
+def _cards(listing: Listing, layout: Layout) -> Iterator[list[str]]:
     for item in listing.items():
         texts = [item.entry.heading, *item.entry.lines]
         lines = [line for text in filter(None, texts) for line in _lines(text, 0, layout)]
         while True:
             card, rest = lines[:_CARD_LINES], lines[_CARD_LINES:]
-            yield from ("-" * layout.width, *card, *[""] * (_CARD_LINES - len(card)))
+            yield ["-" * layout.width, *card, *[""] * (_CARD_LINES - len(card))]
             if not rest:
                 break
             lines = [*card[:2], CONTINUED.text(listing.english), *rest]

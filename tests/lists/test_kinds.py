@@ -226,6 +226,9 @@ def test_a_faulty_record_is_named(library, text, counts, cause):
         ("4711 Sammlung Göschen 123", "Sammlung Göschen", "123"),
         ("4711; Sammlung Göschen; Bd. 3", "Sammlung Göschen", "Bd. 3"),
         ("68/9 Sammlung Göschen. Bd. 3", "Sammlung Göschen", "Bd. 3"),
+        ("1000 Sammlung Dalp Bd. 5/6", "Sammlung Dalp", "Bd. 5/6"),
+        ("1000 Sammlung Dalp 1,2", "Sammlung Dalp", "1,2"),
+        ("68/9/Dalp/2", "Dalp", "2"),
         ("20th century views, 7", "20th century views", "7"),
         ("Que sais-je?", "Que sais-je?", ""),
     ],
@@ -256,3 +259,33 @@ def test_the_examples_and_names_in_the_manual_are_true(library):
 
 def test_a_spreadsheet_whose_rows_start_with_digits_is_still_one(library):
     assert library.load("ID\tTITRE\n110\tUn\n240\tDeux\n32\tTrois\n") == (3, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "00 1\n10 a Roy, G\n10 b Roi, G\n32 a b c\n99\n00 2\n32 Z\n99",
+        "00: 1\n10a: Roy, G\n10b: Roi, G\n32: a b c\n99:\n00: 2\n32: Z\n99",
+        "00 1\n10a Roy, G [Hrsg.]\n10b Roi, G\n32 a b c\n99 Ende\n00 2\n32 Z\n99 Ende",
+    ],
+)
+def test_the_ways_to_write_a_category(library, text):
+    assert (library.load(text), library.causes()) == ((2, 0, 0, 0), [])
+    expected = [["Roi, G", "voir Roy, G"], ["Roy, G", "a b c."], ["", "Z."]]
+    assert [row[1:3] for row in rows(library.folder, "authors")] == expected
+
+
+def test_both_ends_of_a_reference_may_have_two_forms(library):
+    library.load("240 Z\n928 F $&$et$ G VOIR G $&$et$ F\n")
+    assert rows(library.folder, "index")[0][2] == "F & G VOIR G & F"
+
+
+def test_the_index_files_a_title_as_it_prints_it(library):
+    library.load([record("245 $aBerlin et Paris"), record("245 $aBerlin :$bla cour")])
+    assert [row[2] for row in rows(library.folder, "index")] == ["Berlin", "Berlin et Paris"]
+
+
+def test_brackets_pair_and_a_lone_letter_is_no_keyword(library):
+    library.load([record("245 $aВойна и 水", "260 $a[s.l. :$bs.n.],$c1901")])
+    assert rows(library.folder, "acquisitions")[0][2].endswith("\n[s.n.] 1901")
+    assert [row[1] for row in rows(library.folder, "kwoc")] == ["ВОЙНА", "水"]

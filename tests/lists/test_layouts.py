@@ -7,6 +7,7 @@ import pypdf
 import pytest
 
 from cyber.lists import pdf
+from cyber.paper.layout import columns
 from tests.host.talking import talk
 from tests.making import raw_iso2709, record
 from tests.running import command, configure
@@ -83,10 +84,10 @@ def test_printer_pages_have_running_heads_and_strand_no_heading(authors):
         head, _, *lines = page.splitlines()
         assert max(map(len, lines)) <= 132
         assert len(lines) <= 58
-        columns = ["\n".join(line[at : at + 45] for line in lines).strip() for at in (0, 45, 90)]
-        names = re.findall(r"Name\d+", "".join(columns))
+        strips = ["\n".join(line[at : at + 45] for line in lines).strip() for at in (0, 45, 90)]
+        names = re.findall(r"Name\d+", "".join(strips))
         assert re.findall(r"Name\d+", head) == [names[0], names[-1]]
-        assert all(re.findall("Name|Work", each)[::-1][0] == "Work" for each in columns if each)
+        assert all(re.findall("Name|Work", each)[::-1][0] == "Work" for each in strips if each)
 
 
 def test_cards_are_5_by_3_inches_and_a_long_one_goes_on(library, tmp_path):
@@ -100,10 +101,11 @@ def test_cards_are_5_by_3_inches_and_a_long_one_goes_on(library, tmp_path):
 
 
 def test_a_script_is_printed_or_reported(library, tmp_path):
-    library.load([record("245 $aВойна и мир \U00100001")])
+    library.load([record("245 $aВойна и мир \U00100001 I\ufe20U\ufe21 q\ufe2e")])
     (page,), said = pages_of(library.folder, "titles", tmp_path)
     assert "Война и мир ?" in page.extract_text()
-    assert "no font has 1 of the characters" in said
+    assert ("I\u0361" in page.extract_text(), "\0" in page.extract_text()) == (True, False)
+    assert "of the characters, such as" in said
 
 
 def test_a_list_of_the_current_set_at_the_terminal_and_on_the_printer(demo_bank):
@@ -134,3 +136,25 @@ def test_a_list_of_the_current_set_at_the_terminal_and_on_the_printer(demo_bank)
 def test_a_list_at_the_terminal_has_a_limit(demo_bank):
     configure(demo_bank, "[limits]\nsorted_documents = 4")
     assert talk(demo_bank, "A=MAILLET", "$LISTE INDEX")[1][0].startswith("UNE LISTE PREND 4")
+
+
+def test_kwic_never_cuts_a_call_number_and_a_page_names_its_section(library, tmp_path):
+    shelf = "PS8526.A4 Z53 1973b v.12 c.3"
+    library.load([record("245 $a自負と偏見", f"852 $h{shelf}")], institution="UQAM")
+    text = command("list", "kwic", "--bank", library.folder, "--columns", 3).output
+    assert max(map(columns, text.splitlines())) == 132
+    assert squeezed(shelf) in squeezed(text)
+    (page,), _ = pages_of(library.folder, "shelf", tmp_path)
+    assert re.search(r"CLASSIFICATION · UQAM · \d{4}-", page.extract_text())
+
+
+def test_no_card_lies_over_a_fold_of_the_printers_paper(library):
+    library.load([record(f"245 $aWork{n}") for n in range(8)])
+    sheets = command("list", "cards", "--bank", library.folder, "--columns", 2).output.split("\f")
+    assert [(each.count("Work"), each.count("\n")) for each in sheets] == [(6, 54), (2, 36)]
+
+
+def test_a_right_to_left_title_does_not_turn_the_year_with_it(library):
+    library.load([record("100 $aRoy", "245 $aהגדה", "260 $c1988")])
+    page = command("list", "authors", "--bank", library.folder, "--format", "html").output
+    assert ".\u200e — 1988" in page
