@@ -14,6 +14,8 @@ from cyber.accounts.register import Register
 from cyber.address import parse_address
 from cyber.alerts import commands as alerts
 from cyber.alerts.sending import alerts_exist
+from cyber.cataloguing import commands as marc
+from cyber.cataloguing import union_commands
 from cyber.configuration import Configuration, read_configuration
 from cyber.dialogue.conversation import standard_commands
 from cyber.dialogue.session import Site
@@ -35,6 +37,7 @@ from index.storage.store import Store
 
 _log = logging.getLogger("badaduq")
 _RESIDENT_CHECK_SECONDS = 0.5
+_SERVICES = (browsing, sets, analysis, saved, lists, entry, descriptors, marc, union_commands)
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ async def services(folder: str, configuration: Configuration) -> AsyncIterator[S
         postman = Postman(store, spooler, configuration.relay)
         commands = standard_commands()
         commands.add(jobs_command(spooler))
-        for service in (browsing, sets, analysis, saved, lists, entry, descriptors):
+        for service in _SERVICES:
             for command in service.COMMANDS:
                 commands.add(command)
         for command in alerts.commands(postman):

@@ -4,12 +4,12 @@ A key is one character that names an index, then the term.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 
 from index.records import elements, headings, identifiers, references
 from index.records.codes import BODY, PERIODICAL, PUBLISHER, Coded, codes_of
-from index.records.dossier import AddedDescriptor
+from index.records.dossier import AddedDescriptor, Holding
 from index.records.kinds import is_worksheet, kind_of
 from index.records.marc import Field, Record, data_field, pack, stands_for, values_reader
 from index.text.descriptors import descriptors, name_words, title_key
@@ -143,6 +143,14 @@ def subject_keys(text: str) -> list[str]:
 
 def _heading_keys(texts: Iterable[str]) -> list[str]:
     return [fitted(SUBJECT_HEADING + term) for term in map(subject_key, texts) if term]
+
+
+def holder_keys(holdings: Iterable[Holding]) -> Iterator[str]:
+    """So that a participant finds what it holds, and by its own call number."""
+    for institution, call_number in holdings:
+        yield INSTITUTION + institution
+        if term := call_number_term(call_number):
+            yield fitted(CALL_NUMBER + term)
 
 
 def has_a_word(listed: str) -> bool:

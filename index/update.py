@@ -15,7 +15,7 @@ from index.errors import RecordError
 from index.journal.batches import DICTIONARY, DOSSIER, REGISTER, Batch, Summary
 from index.journal.writer import BatchWriter
 from index.records import marc
-from index.records.dossier import AddedDescriptor, Dossier, Past
+from index.records.dossier import AddedDescriptor, Dossier, Holding, Past
 from index.records.marc import Record
 from index.records.numbers import LAST_SERIAL, format_number
 from index.records.remarks import Cause, Refused
@@ -54,13 +54,19 @@ def prepare(record: Record, institution: str, rules: Rules) -> Prepared:
 
 def keys_of(dossier: Dossier, rules: Rules, vocabulary: Vocabulary) -> set[str]:
     listed = keys.record_keys(dossier.record, dossier.institution, rules.call_number_field)
-    return keys.all_keys(listed, dossier.added, vocabulary.more_keys(listed))
+    return _all_keys(listed, dossier.past, vocabulary)
+
+
+def _all_keys(listed: str, past: Past, vocabulary: Vocabulary) -> set[str]:
+    more = [*vocabulary.more_keys(listed), *keys.holder_keys(past.holdings)]
+    return keys.all_keys(listed, past.added, more)
 
 
 class Update:
     """Changes that searchers see whole or not at all. Its own look-ups see them at once."""
 
     def __init__(self, snapshot: Snapshot, journal: BatchWriter) -> None:
+        self._snapshot = snapshot
         self._meta = snapshot.meta
         self._master = snapshot.master
         self._retrieval = snapshot.retrieval
@@ -98,6 +104,11 @@ class Update:
     def dossier_in(self, serial: int, journalled: bytes) -> Dossier | None:
         return self._master.dossier_in(serial, journalled)
 
+    def so_far(self) -> Snapshot:
+        """The bank with the changes made so far, to put a query to."""
+        self._flush()
+        return self._snapshot
+
     def was_cancelled(self, serial: int) -> bool:
         return serial in self._ever_cancelled
 
@@ -134,24 +145,38 @@ class Update:
         if last:
             self.next_serial = serial + 1
         if past or not self.vocabulary.is_empty:
-            self._refile(serial, set(), self._prepared_keys(prepared, past.added if past else ()))
+            self._refile(serial, set(), _all_keys(listed, past or Past((), 0, 0), self.vocabulary))
         else:
             self._file(serial, listed.split("\n"))
         return serial
 
     def replace(
-        self, old: Dossier, prepared: Prepared, added: Iterable[AddedDescriptor] | None = None
+        self,
+        old: Dossier,
+        prepared: Prepared,
+        added: Iterable[AddedDescriptor] | None = None,
+        holdings: Iterable[Holding] | None = None,
     ) -> None:
-        """Keep the number and date of entry and, unless others are given, users' descriptors."""
-        added = old.added if added is None else tuple(added)
-        entry = master.entry(prepared.packed, prepared.institution, added, old.entered, self.now)
+        """Keep the number, the date of entry and, unless given, users' descriptors and holdings."""
+        holders = dict(old.holdings if holdings is None else holdings)
+        holders.pop(prepared.institution, None)
+        past = Past(
+            old.added if added is None else tuple(added),
+            old.entered,
+            self.now,
+            tuple(map(Holding._make, sorted(holders.items()))),
+        )
+        entry = master.entry(prepared.packed, prepared.institution, *past)
         before = self._master.stored(old.serial)
         after = self._master.put(old.serial, entry, last=False)
         self._journal.add(DOSSIER, old.serial.to_bytes(4), before, after)
         self._changed.add(old.serial)
-        self._refile(old.serial, self._keys(old), self._prepared_keys(prepared, added))
+        self._refile(old.serial, self._keys(old), _all_keys(prepared.keys, past, self.vocabulary))
 
     def cancel(self, old: Dossier) -> None:
+        """Raises `Refused`, with nothing changed, if others depend on the dossier."""
+        if old.holdings:
+            raise Refused(Cause.HELD_ELSEWHERE, " ".join(code for code, _ in old.holdings))
         self._journal.add(DOSSIER, old.serial.to_bytes(4), self._master.stored(old.serial), b"")
         self._master.store(old.serial, b"")
         self._ever_cancelled.add(old.serial)
@@ -162,7 +187,7 @@ class Update:
         """Undo a cancellation: the number goes back to the same document, so is not reused."""
         self._ever_cancelled.remove(old.serial)
         prepared = prepare(old.record, old.institution, self.rules)
-        self.add(prepared, old.serial, Past(old.added, old.entered, self.now))
+        self.add(prepared, old.serial, old.past._replace(changed=self.now))
 
     def put(self, register: str, key: str, value: Any) -> None:
         """Set an entry of a register. None removes it."""
@@ -208,9 +233,6 @@ class Update:
 
     def _keys(self, dossier: Dossier) -> set[str]:
         return keys_of(dossier, self.rules, self.vocabulary)
-
-    def _prepared_keys(self, prepared: Prepared, added: Iterable[AddedDescriptor]) -> set[str]:
-        return keys.all_keys(prepared.keys, added, self.vocabulary.more_keys(prepared.keys))
 
     def _refile(self, serial: int, before: set[str], after: set[str]) -> None:
         self._unfile(serial, before - after)

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -9,7 +11,8 @@ from tests.running import badaduq, serving
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )
-settings.load_profile("seeded")
+settings.register_profile("long", settings.get_profile("seeded"), max_examples=5_000)
+settings.load_profile(os.environ.get("BADADUQ_EXAMPLES", "seeded"))
 
 
 @pytest.fixture(autouse=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ Subcommand = Callable[[str, str, str, str], argparse.ArgumentParser]
 
 _BANK_HELP = "the bank's folder (default: $BADADUQ_BANK, else your data folder)"
 _ENCODING_HELP = "where the bytes leave a doubt: cp1251, latin-1, marc-8..."
+_USER_HELP = "act as this member of staff"
 _SERIAL = "DEVICE[,TERMINAL[,SPEED]]"
 
 
@@ -93,9 +95,7 @@ def _add_keeping(subcommand: Subcommand) -> None:
     update.add_argument("--dry-run", action="store_true", help="stop after the validation list")
     update.add_argument("--institution", metavar="CODE", help="for rows that name none")
     update.add_argument("--encoding", help=_ENCODING_HELP)
-    update.add_argument(
-        "--user", metavar="NUMBER", type=_user_number, help="act as this member of staff"
-    )
+    update.add_argument("--user", metavar="NUMBER", type=_user_number, help=_USER_HELP)
     update.add_argument("file", metavar="FILE", help="CSV, xlsx or ods; - is standard input")
 
     export = subcommand("export", "exporting", "write dossiers out", "--format marc -o all.mrc")
@@ -142,6 +142,12 @@ def _add_keeping(subcommand: Subcommand) -> None:
     subcommand("reindex", "reindex", "make the index again from the dossiers", "--bank library")
 
 
+def _add_period(parser: argparse.ArgumentParser, what: str) -> None:
+    for flag, when in (("--since", "from"), ("--until", "up to the end of")):
+        meaning = f"{what} {when} this year, month or day: 1974-04-16"
+        parser.add_argument(flag, metavar="DATE", help=meaning)
+
+
 def _add_lists(subcommand: Subcommand) -> None:
     lists = subcommand(
         "list", "lists", "print a list, a catalogue, cards or an index", "authors -o authors.pdf"
@@ -149,9 +155,7 @@ def _add_lists(subcommand: Subcommand) -> None:
     lists.add_argument("kind", metavar="KIND", nargs="?", help="without it, the kinds are shown")
     lists.add_argument("--query", metavar="Q", help="only what this query finds")
     lists.add_argument("--institution", metavar="CODE", help="only this one and its branches")
-    for flag, when in (("--since", "from"), ("--until", "up to the end of")):
-        meaning = f"only what entered the bank {when} this year, month or day: 1974-04-16"
-        lists.add_argument(flag, metavar="DATE", help=meaning)
+    _add_period(lists, "only what entered the bank")
     lists.add_argument(
         "--format",
         choices=("text", "pdf", "html", "csv"),
@@ -164,6 +168,74 @@ def _add_lists(subcommand: Subcommand) -> None:
     subcommand("alerts", "alerts", "send each user what is new for their alerts", "--bank library")
 
 
+def _actions_of(parser: argparse.ArgumentParser) -> Subcommand:
+    """For a subcommand that has subcommands of its own."""
+    actions = parser.add_subparsers(required=True, metavar="ACTION", dest="action")
+    return partial(_add_subcommand, actions, parser.prog)
+
+
+def _add_marc(subcommand: Subcommand) -> None:
+    marc = subcommand("marc", "marc", "catalogue by way of a work file", "submit keyed.txt")
+    add_action = _actions_of(marc)
+
+    def action(name: str, module: str, job: str, example: str) -> argparse.ArgumentParser:
+        sub = add_action(name, module, job, example)
+        sub.add_argument("--institution", metavar="CODE", help="for records that name none")
+        sub.add_argument("--user", metavar="NUMBER", type=_user_number, help=_USER_HELP)
+        sub.add_argument("--french", action="store_true", help="lists and sheets in French")
+        return sub
+
+    submit = action("submit", "marc", "put records and corrections in the work file", "keyed.txt")
+    proofs = action("proofs", "marc", "print the proof sheets that are due", "> proofs.txt")
+    proofs.add_argument("--all", action="store_true", help="of the whole work file")
+    keyed = action("print", "marc", "write records in keyed form", "73000189X")
+    keyed.add_argument("--ascii", action="store_true", help="with ^ as the delimiter")
+    for sub in (proofs, keyed):
+        sub.add_argument("numbers", metavar="NUMBER", nargs="*", help="only these control numbers")
+    action("status", "marc", "list the work file", "--bank library")
+    action("cycle", "marc", "file the verified records, and make the products", "--bank library")
+    report = action("report", "marc", "give processing times by stage", "--since 1975-03")
+    report.add_argument(
+        "number", metavar="NUMBER", nargs="?", default="", help="one record's stages"
+    )
+    _add_period(report, "only records keyed")
+    add_action("rules", "marc", "write out the default validation rules", "> marc-rules.toml")
+
+    holdings = action(
+        "holdings", "union", "match a participant's brief records", "--institution UQTR held.csv"
+    )
+    holdings.add_argument("--withdraw", action="store_true", help="these are no longer held")
+    for sub in (submit, holdings):
+        sub.add_argument("--encoding", help=_ENCODING_HELP)
+        sub.add_argument(
+            "file", metavar="FILE", help="keyed MARC, or anything that can be imported"
+        )
+    action("doubts", "union", "list the doubtful matches", "--bank library")
+    settle = action("settle", "union", "settle a doubtful match", "3 0038314")
+    settle.add_argument("doubt", metavar="DOUBT", type=int)
+    settle.add_argument("answer", metavar="ANSWER", help="a dossier's number, new or drop")
+
+
+def _add_subcommand(
+    subcommands: argparse._SubParsersAction[argparse.ArgumentParser],
+    parent: str,
+    name: str,
+    module: str,
+    job: str,
+    example: str,
+) -> argparse.ArgumentParser:
+    sub = subcommands.add_parser(
+        name,
+        help=job,
+        description=f"{job[0].upper()}{job[1:]}.",
+        epilog=f"example: {parent} {name} {example}",
+        allow_abbrev=False,
+    )
+    sub.add_argument("--bank", metavar="DIR", default=argparse.SUPPRESS, help=_BANK_HELP)
+    sub.set_defaults(module=module)
+    return sub
+
+
 def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="badaduq", description="A library catalogue that people dial into.", allow_abbrev=False
@@ -172,17 +244,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--bank", metavar="DIR", help=_BANK_HELP)
     subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def subcommand(name: str, module: str, job: str, example: str) -> argparse.ArgumentParser:
-        sub = subcommands.add_parser(
-            name,
-            help=job,
-            description=f"{job[0].upper()}{job[1:]}.",
-            epilog=f"example: badaduq {name} {example}",
-            allow_abbrev=False,
-        )
-        sub.add_argument("--bank", metavar="DIR", default=argparse.SUPPRESS, help=_BANK_HELP)
-        sub.set_defaults(module=module)
-        return sub
+    subcommand = partial(_add_subcommand, subcommands, parser.prog)
 
     demo = subcommand("demo", "demo", "serve the 1974 bank, with a console on it", "--telnet 2424")
     _add_lines(demo)
@@ -202,6 +264,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
 
     _add_keeping(subcommand)
     _add_lists(subcommand)
+    _add_marc(subcommand)
 
     serve = subcommand("serve", "serve", "answer calls until stopped", "--telnet 0.0.0.0:2323")
     _add_lines(serve)

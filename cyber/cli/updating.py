@@ -8,34 +8,20 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from tempfile import TemporaryDirectory
 
-from cyber.accounts.register import AccountError, Register, Role
 from cyber.cli.common import DONE, DONE_WITH_FAULTS, NOTHING_DONE, bank_folder, say, tell, waiting
+from cyber.cli.staff import sender_named
 from cyber.configuration.template import TEMPLATE
-from index.errors import SettingsError
 from index.formats.source import STANDARD_INPUT
 from index.keeping.run import Line, ValidationList, read_batch, run_batch
-from index.keeping.transactions import Effect, Sender
+from index.keeping.transactions import Effect
 from index.opening import create_bank, is_bank, open_store
-from index.records.institutions import CODE_RULE, institution_code
 from index.records.numbers import format_number
 from index.records.remarks import Remark
 
 
-def _sender(arguments: Namespace, folder: str) -> Sender:
-    institution = institution_code(arguments.institution or "") or ""
-    if arguments.institution is not None and not institution:
-        raise SettingsError(f"{arguments.institution!r} is not an institution code ({CODE_RULE})")
-    if arguments.user is None:
-        return Sender(institution)
-    user = Register(folder).in_use(arguments.user)
-    if user.role < Role.STAFF:
-        raise AccountError(f"user {user.number} is not on the staff, so cannot send a batch")
-    return Sender(institution or user.confined_to or "", user.confined_to)
-
-
 def run(arguments: Namespace) -> int:
     folder = bank_folder(arguments)
-    sender = _sender(arguments, folder)
+    sender = sender_named(arguments, folder)
     name = "" if arguments.file == STANDARD_INPUT else os.path.basename(arguments.file)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     os.nice(10)  # A host on the same machine goes first.

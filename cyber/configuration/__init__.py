@@ -7,6 +7,7 @@ from pathlib import Path
 
 from cyber.address import Address, parse_address
 from cyber.alerts.sending import AlertSettings
+from cyber.cataloguing.settings import MarcSettings, read_marc
 from cyber.configuration.notices import read_alerts, read_relay
 from cyber.configuration.terminals import (
     DUPLEXES,
@@ -52,6 +53,7 @@ class Configuration:
     printers: tuple[Printer, ...]
     relay: Relay | None
     alerts: AlertSettings
+    marc: MarcSettings
 
     def with_only(self, serial: Iterable[str] = (), **addresses: Address | None) -> "Configuration":
         """The lines that flags name take the place of all others. With none, nothing changes."""
@@ -86,6 +88,7 @@ def read_configuration(folder: str) -> Configuration:
         limits=_limits(top.table("limits")),
         profiles=profiles,
         printers=configured,
+        marc=read_marc(folder, top.table("marc")),
         relay=read_relay(folder, top.table("mail")),
         alerts=read_alerts(top.table("alerts"), [printer.name for printer in configured]),
     )

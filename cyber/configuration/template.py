@@ -44,6 +44,16 @@ TEMPLATE = f"""
 # The printer for those that are not mailed. By default, the first.
 # printer = ""
 
+[marc]
+# The format of a cycle's cards, bibliography and index: text, pdf or html.
+# products = "text"
+
+# A table like this for each subscriber to the distribution file.
+# [marc.subscribers.uqam]
+# query = "L=FRA"
+# numbers = ["73000189X"]
+# numbers_file = ""
+
 # A server to send alerts and notices through. Without one, they are all printed.
 # [mail]
 # server = "smtp.example.org:587"

@@ -1,4 +1,4 @@
-"""What commands share: a number or a choice as an argument, and a question of yes or no."""
+"""What commands share: a number or a choice as an argument, a question, and for whom they act."""
 
 import re
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ from cyber.dialogue.table import Refusal
 from cyber.paper.description import NO_DOSSIER
 from cyber.paper.messages import Message, fault_message
 from index.errors import NumberError
+from index.keeping.transactions import Sender
 from index.query.faults import Fault
 from index.records.dossier import Dossier
 from index.records.numbers import format_number, parse_number
@@ -53,3 +54,7 @@ async def agrees(session: Session, question: Message, **values: object) -> bool:
     """Anything but yes is no."""
     session.say(question, **values)
     return fold(await session.terminal.ask()).strip() in YES
+
+
+def sender_of(session: Session) -> Sender:
+    return Sender(session.user.institution, session.user.confined_to)

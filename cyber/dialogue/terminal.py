@@ -59,8 +59,13 @@ class Terminal(Protocol):
     def notify(self, lines: Iterable[str]) -> None:
         """The same from outside the call, shown at a prompt without spoiling what is typed."""
 
-    async def ask(self, *, secret: bool = False, completer: Completer | None = None) -> str:
-        """Prompt for a line. Raises `HungUp`, `Interrupted` or `LineTooLong`."""
+    async def ask(
+        self, *, secret: bool = False, completer: Completer | None = None, tab: str = " "
+    ) -> str:
+        """Prompt for a line, in which the Tab key types `tab`.
+
+        Raises `HungUp`, `Interrupted` or `LineTooLong`.
+        """
 
     async def breathe(self) -> None:
         """Send what is queued and let other users run. Raises `HungUp` or `Interrupted`."""

@@ -3,7 +3,7 @@
 import time
 
 from cyber.accounts.register import Role
-from cyber.dialogue.asking import agrees, dossier_from, serial_from
+from cyber.dialogue.asking import agrees, dossier_from, sender_of, serial_from
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Command, Family, Refusal
 from cyber.dialogue.writing import in_thread, write
@@ -14,7 +14,6 @@ from cyber.paper.description import described
 from cyber.paper.messages import Message
 from index.keeping.history import differences, events
 from index.keeping.site_tables import unknown_codes
-from index.keeping.transactions import Sender
 from index.records.dossier import Dossier
 from index.records.remarks import Refused
 from index.text.folding import fold
@@ -43,10 +42,6 @@ NO_CODE = Message("AUCUN CODE", "NO CODE")
 _UNKNOWN = ("INCONNUS", "UNKNOWN")
 
 
-def _sender(session: Session) -> Sender:
-    return Sender(session.user.institution, session.user.confined_to)
-
-
 def _refusal(refused: Refused) -> Refusal:
     return Refusal(remark_message(refused.remark.cause), value=refused.remark.value)
 
@@ -54,7 +49,7 @@ def _refusal(refused: Refused) -> Refusal:
 def _own_dossier(session: Session, number: str) -> Dossier:
     dossier = dossier_from(session, number)
     try:
-        _sender(session).check(dossier.institution)
+        sender_of(session).check(dossier.institution)
     except Refused as refused:
         raise _refusal(refused) from None
     return dossier
@@ -69,7 +64,7 @@ async def _enter(session: Session, argument: str) -> None:
     if argument not in ("", "AV", "AUDIOVISUEL", "AUDIOVISUAL"):
         raise Refusal(WHICH_SHEET)
     sheet = AUDIOVISUAL_SHEET if argument else LIBRARY_SHEET
-    draft = Draft(None, _sender(session), _call_number_field(session), sheet)
+    draft = Draft(None, sender_of(session), _call_number_field(session), sheet)
     await fill_in(session, draft)
     await review(session, draft)
     session.say_state()
@@ -77,7 +72,7 @@ async def _enter(session: Session, argument: str) -> None:
 
 async def _correct(session: Session, number: str) -> None:
     dossier = _own_dossier(session, number)
-    await review(session, Draft(dossier, _sender(session), _call_number_field(session)))
+    await review(session, Draft(dossier, sender_of(session), _call_number_field(session)))
     session.say_state()
 
 

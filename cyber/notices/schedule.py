@@ -2,13 +2,13 @@
 
 import asyncio
 import logging
-import sys
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from cyber.dialogue.running import run_subcommand
 from cyber.log import log_failure
 from cyber.notices.postman import Postman
 from cyber.paper.layout import harmless
@@ -78,20 +78,7 @@ async def _each_day(store: Store, job: Daily) -> None:
 
 
 async def _run(folder: str, words: Sequence[str]) -> bool:
-    """In a process of its own, so that callers never wait for it."""
-    process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "cyber.cli", *words, "--bank", folder),
-        stdin=asyncio.subprocess.DEVNULL,
-        stdout=asyncio.subprocess.DEVNULL,
-        stderr=asyncio.subprocess.PIPE,
-        start_new_session=True,
-    )
-    try:
-        _, said = await process.communicate()
-    finally:
-        with suppress(ProcessLookupError):
-            process.terminate()
-        status = await process.wait()
-    for line in said.decode(errors="replace").splitlines():
-        _log.warning("%s: %s", " ".join(words), harmless(line))
+    status, _, complaints = await run_subcommand(folder, words)
+    for line in complaints:
+        _log.warning("%s: %s", " ".join(words), line)
     return 0 <= status < _NOTHING_DONE

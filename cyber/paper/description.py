@@ -17,6 +17,7 @@ _LABELS = {
     False: ("AUTEURS: ", "TITRE:   ", "NOTES:   "),
     True: ("AUTHORS: ", "TITLE:   ", "NOTES:   "),
 }
+_ALSO_AT = Message("AUSSI A: ", "ALSO AT: ")
 NO_DOSSIER = Message("PAS DE DOSSIER {number}", "THERE IS NO DOSSIER {number}")
 
 
@@ -89,4 +90,6 @@ def _body(
     pages = elements.pages(record)
     if last := f"{elements.year(record)} {f'{pages}PAGES' if pages else ''}".strip():
         lines.append(last)
+    if holders := "; ".join(" ".join(holding).strip() for holding in dossier.holdings):
+        lines += layout.wrap(holders, _ALSO_AT.text(english))
     return lines

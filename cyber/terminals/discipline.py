@@ -34,6 +34,7 @@ class Discipline:
         self.longest_line = longest_line
         self.on_paper = False
         self.latin1 = False  # Then an accented letter need not wait to be told from UTF-8.
+        self.tab = " "
         self._line = ""
         self._overflowed = False
         self._after_cr = False
@@ -117,7 +118,7 @@ class Discipline:
         if key == _END_OF_FILE and not self._line:
             return Signal.END_OF_FILE
         if key == "\t":
-            self.type(" ")
+            self.type(self.tab)
         elif key in _ERASERS:
             start = max(len(self._line) - 1, 0)
             while start and unicodedata.combining(self._line[start]):

@@ -137,8 +137,10 @@ class Teletype:
             self._intake.check()
         self.last_activity = monotonic()
 
-    async def ask(self, *, secret: bool = False, completer: Completer | None = None) -> str:
-        intake = self._intake
+    async def ask(
+        self, *, secret: bool = False, completer: Completer | None = None, tab: str = " "
+    ) -> str:
+        intake, self._discipline.tab = self._intake, tab
         if self._printing.later_pages:
             with suppress(Interrupted):
                 await self._turn_pages()

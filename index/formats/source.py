@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -28,6 +29,10 @@ from index.formats.textfile import TextFile, preview
 
 STANDARD_INPUT = "-"
 _BLOCK = 1 << 18
+# A line with 001 and perhaps an action, or with 245 and its indicators.
+_KEYED = re.compile(
+    r"(?mi)^ *(?:001(?: ?\( ?[a-z]\)? *[\t→>]|[\t→>]{2})|245[\t→>][0-9 #]{2}.{0,9}[\t→>])"
+)
 _FOREIGN = {
     b"BZh": "compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",
@@ -53,6 +58,13 @@ class Source:
         self._file.close()
 
     def read(self) -> Reading:
+        found = self.read_or_keyed()
+        if isinstance(found, TextFile):
+            raise FileError("this is keyed MARC; give it to `badaduq marc submit`")
+        return found
+
+    def read_or_keyed(self) -> Reading | TextFile:
+        """Keyed MARC holds actions as well as records, so its lines are for the work file."""
         head, whole = self._start()
         encoding = python_encoding(self._encoding)
         if not workbooks.recognises(head):
@@ -63,6 +75,8 @@ class Source:
             if iso2709.recognises(head):
                 return iso2709.read(head, whole, self._encoding)
             text = preview(head, encoding)
+            if _KEYED.search(text) and not marcedit.recognises(text):
+                return TextFile(head, whole, encoding)
             if marcjson.recognises(text):
                 return marcjson.read(head, whole, encoding)
             # A spreadsheet's rows may start with digits too.

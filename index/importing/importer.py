@@ -153,10 +153,11 @@ class _Loader:
             update.add(prepared, ready.serial, ready.past)
             self.report.added += 1
             return warnings
-        added = tuple(dict.fromkeys(old.added + ready.past.added)) if ready.past else old.added
-        if matching.is_same(old, prepared) and added == old.added:
+        past = ready.past or old.past
+        added, holdings = tuple(dict.fromkeys(old.added + past.added)), old.holdings + past.holdings
+        if matching.is_same(old, prepared) and (added, {*holdings}) == (old.added, {*old.holdings}):
             self.report.unchanged += 1
         else:
-            update.replace(old, prepared, added)
+            update.replace(old, prepared, added, holdings)
             self.report.replaced += 1
         return warnings

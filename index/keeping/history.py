@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from index.errors import BankError
 from index.journal.batches import DOSSIER, FOLDER, REGISTER, Batch, Change, batches
 from index.records.dossier import Dossier
 from index.records.numbers import format_number
+from index.records.remarks import Refused
 from index.storage import registers
 from index.storage.store import Store
 from index.update import Update, prepare
@@ -15,7 +16,8 @@ from index.vocabulary import VOCABULARY
 from index.worksheets.elements import INSTITUTION
 from index.worksheets.view import cells_of
 
-USERS_DESCRIPTORS = "INDEXATION"
+USERS_DESCRIPTORS, HOLDERS = "INDEXATION", "DETENTEURS"
+Each = TypeVar("Each")
 
 
 class Event(NamedTuple):
@@ -63,6 +65,7 @@ def _shown(dossier: Dossier, call_number_field: str) -> dict[str, str]:
         INSTITUTION: dossier.institution,
         **cells_of(dossier.record, call_number_field),
         USERS_DESCRIPTORS: "; ".join(f"{text} ({user})" for text, user in dossier.added),
+        HOLDERS: "; ".join(" ".join(holding).strip() for holding in dossier.holdings),
     }
 
 
@@ -99,16 +102,27 @@ def _undo_dossier(update: Update, change: Change) -> bool:
     if _content(now) not in (_content(after), _content(before)):
         return False
     if now and not before:
-        update.cancel(now)
+        try:
+            update.cancel(now)
+        except Refused:
+            return False
     elif before and not now:
         update.revive(before)
     elif before and now and after:
-        # Descriptors that users have added or removed since are no part of the batch.
-        kept = (each for each in now.added if each in before.added or each not in after.added)
-        added = tuple(dict.fromkeys([*kept, *(e for e in before.added if e not in after.added)]))
-        if (_content(now), now.added) != (_content(before), added):
-            update.replace(now, prepare(before.record, before.institution, update.rules), added)
+        added = _without_change(now.added, before.added, after.added)
+        holdings = _without_change(now.holdings, before.holdings, after.holdings)
+        if (_content(now), now.added, now.holdings) != (_content(before), added, holdings):
+            prepared = prepare(before.record, before.institution, update.rules)
+            update.replace(now, prepared, added, holdings)
     return True
+
+
+def _without_change(
+    now: tuple[Each, ...], before: tuple[Each, ...], after: tuple[Each, ...]
+) -> tuple[Each, ...]:
+    """What others have added or removed since is no part of the batch."""
+    kept = (each for each in now if each in before or each not in after)
+    return tuple(dict.fromkeys([*kept, *(each for each in before if each not in after)]))
 
 
 def _content(dossier: Dossier | None) -> object:

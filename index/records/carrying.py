@@ -2,12 +2,13 @@
 
 969 $n number $i institution $e entered $c changed $f call number field $2 badaduq
 969 $d descriptor $u user $2 badaduq
+969 $h another institution that holds it $k its call number $2 badaduq
 """
 
 from datetime import UTC, datetime
 
 from index.errors import NumberError, RecordError
-from index.records.dossier import AddedDescriptor, Dossier
+from index.records.dossier import AddedDescriptor, Dossier, Holding
 from index.records.institutions import institution_code
 from index.records.marc import Field, Record, data_field, make_record
 from index.records.numbers import parse_number
@@ -24,6 +25,7 @@ def carrying(dossier: Dossier, call_number_field: str = "") -> Record:
     about = [("n", dossier.number), ("i", dossier.institution), ("e", entered), ("c", changed)]
     about += [("f", call_number_field)] * bool(call_number_field)
     more = [about, *([("d", text), ("u", str(user))] for text, user in dossier.added)]
+    more += ([("h", holder), ("k", call_number)] for holder, call_number in dossier.holdings)
     record = dossier.record
     contents = tuple(data_field(TAG, "  ", [*subfields, _SOURCE]).data for subfields in more)
     return Record(record.leader, record.tags + (TAG,) * len(more), record.contents + contents)
@@ -39,12 +41,19 @@ def unloaded(record: Record) -> tuple[Dossier, str] | None:
         serial = parse_number(about.text("n"))
         entered, changed = (_seconds(about, code) for code in "ec")
         added = [_descriptor(field) for field in ours if field.text("d")]
-        if not (institution := institution_code(about.text("i"))):
-            raise ValueError("no institution")
+        institution = _institution(about, "i")
+        holdings = tuple(Holding(_institution(f, "h"), f.text("k")) for f in ours if f.text("h"))
     except (NumberError, ValueError, OverflowError) as error:
         raise RecordError(f"field {TAG}, which carries the dossier, is damaged: {error}") from None
     plain = make_record(record.leader, (field for field in record.fields if field not in ours))
-    return Dossier(serial, institution, plain, tuple(added), entered, changed), about.text("f")
+    dossier = Dossier(serial, institution, plain, tuple(added), entered, changed, holdings)
+    return dossier, about.text("f")
+
+
+def _institution(field: Field, code: str) -> str:
+    if not (institution := institution_code(field.text(code))):
+        raise ValueError("no institution")
+    return institution
 
 
 def _seconds(field: Field, code: str) -> int:

@@ -11,12 +11,20 @@ class AddedDescriptor(NamedTuple):
     user: int
 
 
+class Holding(NamedTuple):
+    """Another institution has the same document."""
+
+    institution: str
+    call_number: str
+
+
 class Past(NamedTuple):
     """What a dossier brings back from an export, beside its number, institution and record."""
 
     added: tuple[AddedDescriptor, ...]
     entered: int
     changed: int
+    holdings: tuple[Holding, ...] = ()
 
 
 class Dossier(NamedTuple):
@@ -28,6 +36,7 @@ class Dossier(NamedTuple):
     added: tuple[AddedDescriptor, ...]
     entered: int
     changed: int
+    holdings: tuple[Holding, ...] = ()
 
     @property
     def number(self) -> str:
@@ -36,4 +45,4 @@ class Dossier(NamedTuple):
 
     @property
     def past(self) -> Past:
-        return Past(self.added, self.entered, self.changed)
+        return Past(self.added, self.entered, self.changed, self.holdings)

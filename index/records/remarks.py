@@ -25,6 +25,7 @@ class Cause(Enum):
     UNKNOWN_KIND = 16, "unknown kind of document: {}"
     UNKNOWN_LANGUAGE = 17, "unknown language: {}"
     UNKNOWN_FEATURE = 18, "unknown feature: {}"
+    HELD_ELSEWHERE = 19, "others hold this document; move the dossier to one of them instead: {}"
     NO_YEAR = 20, "no year in DATE: {}"
     NO_PAGES = 21, "no number of pages in PAGES: {}"
     INVALID_ISBN = 22, "invalid ISBN, kept: {}"

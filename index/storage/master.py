@@ -2,13 +2,14 @@
 
 The key is the serial, big-endian. The value is the number of a dictionary, then a zstd frame of
 UTF-8 text: dates of entry and change, institution, users' descriptors and record, parted by U+001D.
+Under the institution comes a line for each other holder: its code, a space and its call number.
 """
 
 from collections.abc import Iterable, Iterator
 
 from index.errors import BankError
 from index.records import marc
-from index.records.dossier import AddedDescriptor, Dossier
+from index.records.dossier import AddedDescriptor, Dossier, Holding
 from index.records.numbers import format_number
 from index.storage import compression
 from index.storage.meta import Meta
@@ -23,9 +24,12 @@ def entry(
     added: Iterable[AddedDescriptor],
     entered: int,
     changed: int,
+    holdings: Iterable[Holding] = (),
 ) -> bytes:
     """A dossier as the master file takes it."""
     descriptors = "\n".join([f"{user} {' '.join(text.split())}" for text, user in added])
+    for holder, call_number in holdings:
+        institution += f"\n{holder} {' '.join(call_number.split())}"
     about = f"{entered} {changed}{_PART}{institution}{_PART}{descriptors}{_PART}"
     return about.encode() + packed_record
 
@@ -37,7 +41,9 @@ def _dossier(serial: int, stored: bytes) -> Dossier:
     lines = (line.partition(" ") for line in descriptors.splitlines())
     added = tuple(AddedDescriptor(text, int(user)) for user, _, text in lines)
     record = marc.unpack(packed_record)
-    return Dossier(serial, institution, record, added, int(entered), int(changed))
+    institution, *holders = institution.split("\n")
+    holdings = tuple(Holding(*line.split(" ", 1)) for line in holders) if holders else ()
+    return Dossier(serial, institution, record, added, int(entered), int(changed), holdings)
 
 
 class MasterFile:

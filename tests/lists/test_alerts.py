@@ -1,28 +1,11 @@
-import os
-import subprocess
-import sys
-
 import pytest
 from aiosmtpd.smtp import AuthResult
 
+from tests.dying import DIED, run_and_die
 from tests.host.talking import talk
 from tests.mailing import free_port, mail_server, mail_settings
 from tests.making import titled
 from tests.running import Call, add_user, command, configure, serving, wait_until
-
-# Runs `badaduq alerts`, and dies just after its nth call to fsync.
-DYING = """
-import os, sys
-from cyber.cli import main
-left, real = int(sys.argv.pop(1)), os.fsync
-def fsync(descriptor):
-    global left
-    real(descriptor)
-    if not (left := left - 1):
-        os._exit(9)
-os.fsync = fsync
-sys.exit(main())
-"""
 
 
 @pytest.fixture
@@ -137,12 +120,11 @@ def test_a_crash_after_any_write_neither_loses_nor_repeats_a_notice(bank, librar
         subscribe(bank, how)
         for point in range(1, 40):
             library.load(titled(f"eau n{point}x"))
-            words = [sys.executable, "-c", DYING, str(point), "alerts", "--bank", bank]
-            status = subprocess.run(words, env=os.environ, capture_output=True).returncode
+            status = run_and_die(point, "alerts", "--bank", bank)
             alerts(bank)
             everything = printed(bank) + [each.get_content() for each in box.messages]
             assert sum(f"n{point}x" in each for each in everything) == 1, point
-            if status != 9:
+            if status != DIED:
                 break
     assert (status, point > 6) == (0, True)
 

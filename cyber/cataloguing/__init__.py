@@ -1,0 +1,1 @@
+"""Cataloguing as Canadiana did in 1975: no record reaches the master file unverified."""

@@ -1,0 +1,153 @@
+"""The cycle's one transaction: verified records enter the master file, and products fall due."""
+
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pyroaring import BitMap
+
+from cyber.cataloguing import workfile
+from cyber.cataloguing.draft import control_number
+from cyber.cataloguing.faults import Fault, Said
+from cyber.cataloguing.links import Links
+from cyber.cataloguing.settings import Subscriber
+from cyber.cataloguing.workfile import Stage, Work
+from cyber.entry.remarks import remark_message
+from cyber.paper.messages import Message
+from index.errors import RecordError
+from index.keeping.transactions import Sender
+from index.query.evaluation import find, finish
+from index.records import identifiers, marc
+from index.records.dossier import Dossier
+from index.records.remarks import Refused
+from index.storage.registers import Registers
+from index.update import Update, prepare
+
+CYCLES = "marc cycles"
+# By cycle and serial, until the products are made: a status, the record, and who gets it.
+TO_DISTRIBUTE = "marc to distribute"
+# By control number, institution and cycle.
+STAGES = "marc stages"
+NEW, CHANGED, DELETED = "n", "c", "d"  # As leader/05 has them.
+
+MEANWHILE = Message(
+    "SON DOSSIER A CHANGE DEPUIS; 001(R LE REPREND",
+    "ITS DOSSIER HAS CHANGED SINCE; 001(R TAKES IT AGAIN",
+)
+TAKEN = Message("LE DOSSIER {} A DEJA CE NUMERO", "DOSSIER {} HAS THAT NUMBER ALREADY")
+
+
+class Cycle(NamedTuple):
+    number: int
+    when: int
+    who: str
+    new: list[int]
+    changed: list[int]
+    deleted: list[int]
+    published: int = 0  # When its last product was made.
+
+    @property
+    def key(self) -> str:
+        return f"{self.number:06d}"
+
+    @property
+    def month(self) -> str:
+        return time.strftime("%Y-%m", time.localtime(self.when))
+
+
+def cycles(registers: Registers) -> list[Cycle]:
+    return [Cycle(**value) for _, value in registers.items(CYCLES)]
+
+
+def file_verified(
+    update: Update, subscribers: Sequence[Subscriber], sender: Sender, who: str
+) -> list[tuple[Work, Said]]:
+    """Returns the records that had to be held back. With nothing to file, there is no cycle."""
+    ready = [work for work in workfile.works(update.registers, sender) if work.verified]
+    cycle = Cycle(len(cycles(update.registers)) + 1, update.now, who, [], [], [])
+    # Whoever was sent a record is told when it changes, even if it no longer fits their query.
+    before = _found_by(update, subscribers) if ready else {}
+    clashes = {work.key: _namesake(update, work) for work in ready}
+    moved: list[tuple[str, Dossier]] = []
+    held = []
+    for work in ready:
+        try:
+            status, dossier = _file(update, work, clashes[work.key])
+        except Fault as fault:
+            held.append((work, fault.said))
+            work.verified = False
+            work.stages.append(Stage(workfile.UNVERIFIED, update.now, who))
+            workfile.save(update, work)
+            continue
+        workfile.remove(update, work.key)
+        if status:
+            stages = [*work.stages, Stage(workfile.FILED, update.now, who)]
+            update.put(STAGES, f"{work.key} {cycle.key}", stages)
+            {NEW: cycle.new, CHANGED: cycle.changed, DELETED: cycle.deleted}[status].append(
+                dossier.serial
+            )
+            moved.append((status, dossier))
+    if moved:
+        after = _found_by(update, subscribers)
+        for status, dossier in moved:
+            names = [
+                each.name
+                for each in subscribers
+                if dossier.serial in before[each.name] | after[each.name]
+                or _is_listed(dossier, each)
+            ]
+            value = [status, marc.pack(dossier.record).decode(), names]
+            update.put(TO_DISTRIBUTE, f"{cycle.key} {dossier.serial:09d}", value)
+        update.put(CYCLES, cycle.key, cycle._asdict())
+    return held
+
+
+def _namesake(update: Update, work: Work) -> Dossier | None:
+    """One that was imported since a new record was keyed."""
+    is_new = work.keyed and not work.serial
+    found = workfile.masters_numbered(update.so_far(), work.number) if is_new else []
+    return next((each for each in found if each.institution == work.institution), None)
+
+
+def _file(update: Update, work: Work, namesake: Dossier | None) -> tuple[str, Dossier]:
+    """The status is empty if the record is what the dossier has already."""
+    old = update.dossier(work.serial) if work.serial else None
+    if work.serial and (not old or workfile.digest(old.record) != work.base):
+        raise Fault(MEANWHILE)
+    if namesake:
+        raise Fault(TAKEN, namesake.number)
+    record = Links(work.draft, keyed=work.keyed).record
+    try:
+        if old and work.deleting:
+            update.cancel(old)
+            return DELETED, old
+        if old and old.record == record:
+            return "", old
+        prepared = prepare(record, old.institution if old else work.institution, update.rules)
+        if old:
+            update.replace(old, prepared)
+        dossier = update.dossier(old.serial if old else update.add(prepared))
+    except Refused as refused:
+        message = Message(
+            *(t.replace("{value}", "{}") for t in remark_message(refused.remark.cause))
+        )
+        raise Fault(message, refused.remark.value) from None
+    except RecordError as error:
+        raise Fault(Message("{}", "{}"), error) from None
+    assert dossier
+    return CHANGED if old else NEW, dossier
+
+
+def _found_by(update: Update, subscribers: Sequence[Subscriber]) -> dict[str, BitMap]:
+    return {
+        name: BitMap(finish(find(query, update.so_far())).serials if query else ())
+        for name, query, *_ in subscribers
+    }
+
+
+def _is_listed(dossier: Dossier, subscriber: Subscriber) -> bool:
+    record = dossier.record
+    own = {dossier.number, control_number(record.control("001"))}
+    for field in record.get(*identifiers.FIELDS) if subscriber.numbers else ():
+        own.update(found.number for found in identifiers.in_field(*field))
+    return not own.isdisjoint(subscriber.numbers)

@@ -1,0 +1,227 @@
+"""Whether a participant's brief record is of an edition that the bank has.
+
+A wrong merge hides a book and is hard to see, while a doubt costs a person a minute. So a match is
+sure only if one dossier fits, and nothing that both records state differs.
+"""
+
+import re
+from collections.abc import Callable
+from itertools import product
+from typing import NamedTuple
+
+from pyroaring import BitMap
+from rapidfuzz.fuzz import ratio
+
+from cyber.paper.messages import Message
+from index import keys
+from index.records import elements, headings, identifiers
+from index.records.dossier import Dossier
+from index.records.kinds import kind_of
+from index.records.marc import Record
+from index.text.descriptors import name_words, plain_words, significant_words, title_key
+from index.text.filing import filing_key
+
+_FEW, _MOST_COMPARED = 50, 1_000
+_NEARLY = 85  # Of 100, between two spellings of a title.
+_PAGES_APART = 2
+_IN_ANY_IMPRINT = """AND BOOK BOOKS CO COMPANY ED EDITION EDITIONS INC LES LIBRARY LTD NOT
+IDENTIFIED PRESS PRESSES PUB PUBLISHER PUBLISHERS PUBLISHING SN SONS UNIVERSITE UNIVERSITY"""
+_KINDS_OF_BOOK = ("BROCHURE", "DICTIONNAIRE", "ENCYCLOPEDIE", "INDEX", "PROCES-VERBAL", "THESE")
+
+ISBN, LCCN = Message("ISBN", "ISBN"), Message("NUMERO LC", "LC NUMBER")
+CONTROL, KEY = Message("NUMERO DE CONTROLE", "CONTROL NUMBER"), Message("CLE", "KEY")
+_BY_TAG = {"020": ISBN, "010": LCCN, "022": CONTROL, "035": CONTROL}
+SEVERAL = Message("PLUSIEURS DOSSIERS CONVIENNENT", "SEVERAL DOSSIERS FIT")
+TOO_BRIEF = Message("TROP PEU D'ELEMENTS", "TOO LITTLE TO GO BY")
+_DIFFERENT = {
+    "title": Message("AUTRE TITRE", "ANOTHER TITLE"),
+    "author": Message("AUTRE AUTEUR", "ANOTHER AUTHOR"),
+    "year": Message("AUTRE DATE", "ANOTHER DATE"),
+    "printing": Message("AUTRE TIRAGE", "ANOTHER PRINTING"),
+    "publisher": Message("AUTRE EDITEUR", "ANOTHER PUBLISHER"),
+    "pages": Message("AUTRE PAGINATION", "OTHER PAGES"),
+    "kind": Message("AUTRE GENRE", "ANOTHER KIND"),
+    "language": Message("AUTRE LANGUE", "ANOTHER LANGUAGE"),
+    "edition": Message("AUTRE EDITION", "ANOTHER EDITION"),
+    "ISBN": Message("AUTRE ISBN", "ANOTHER ISBN"),
+    "LCCN": Message("AUTRE NUMERO LC", "ANOTHER LC NUMBER"),
+}
+# With no number in common, any of these shows another edition.
+_DECISIVE = {"author", "year", "kind", "language", "ISBN"}
+
+
+class Match(NamedTuple):
+    """No dossier means a new document. `doubt` is None if the one dossier is sure."""
+
+    dossiers: list[Dossier]
+    by: Message = KEY
+    doubt: Message | None = None
+
+
+def _compression_keys(record: Record) -> set[str]:
+    """Four letters of a name, and a title's 3,1,1,1 key: MAIL/SAG,,,.
+
+    There is one for each name, with and without the subtitle, since libraries choose differently.
+    """
+    names = _surnames(record) or {""}
+    return {f"{name[:4]}/{title_key(title)}" for name in names for title in _titles(record)}
+
+
+def _titles(record: Record) -> tuple[str, str]:
+    return _main_title(record), headings.title(record)
+
+
+def match(
+    record: Record, filed_under: Callable[[str], BitMap], dossier: Callable[[int], Dossier | None]
+) -> Match:
+    def dossiers(serials: BitMap) -> list[Dossier]:
+        return [*filter(None, map(dossier, serials[:_MOST_COMPARED]))]
+
+    for by, numbers in _numbers(record):
+        filed = (filed_under(keys.fitted(keys.identifier_key(number))) for number in numbers)
+        if sharing := dossiers(BitMap().union(BitMap(), *filed)):
+            return _by_number(record, sharing, by)
+    ours, alike = _compression_keys(record), dossiers(_candidates(record, filed_under))
+    return _by_key(record, [each for each in alike if ours & _compression_keys(each.record)])
+
+
+def _numbers(record: Record) -> list[tuple[Message, list[identifiers.Identifier]]]:
+    """A control number means something only with the agency that gave it."""
+    found = [
+        (
+            by,
+            [
+                n
+                for f in record.get(tag)
+                for n in identifiers.in_field(*f)
+                if n.source or tag != "035"
+            ],
+        )
+        for tag, by in _BY_TAG.items()
+    ]
+    own = identifiers.own_number(record)
+    return [*found, (CONTROL, [own] if own.source and own.number else [])]
+
+
+def _by_number(record: Record, sharing: list[Dossier], by: Message) -> Match:
+    """Cataloguers count pages and name publishers differently, so those raise no doubt here."""
+    minor = {"pages", "publisher", "edition", "LCCN"}
+    apart = [[d for d in _differences(record, each.record) if d not in minor] for each in sharing]
+    fitting = [each for each, differences in zip(sharing, apart, strict=True) if not differences]
+    if len(fitting) == 1:
+        return Match(fitting, by)
+    return Match(fitting or sharing, by, SEVERAL if fitting else _DIFFERENT[apart[0][0]])
+
+
+def _by_key(record: Record, alike: list[Dossier]) -> Match:
+    possible = []
+    for each in alike:
+        differences = _differences(record, each.record)
+        spellings = (map(filing_key, _titles(r)) for r in (record, each.record))
+        is_near = any(ratio(*pair) >= _NEARLY for pair in product(*spellings))
+        if is_near and not _DECISIVE & {*differences} and len(differences) < 2:
+            possible.append((each, differences))
+    if not possible:
+        return Match([])
+    fitting = [each for each, differences in possible if not differences]
+    if not fitting:
+        return Match([each for each, _ in possible], KEY, _DIFFERENT[possible[0][1][0]])
+    if len(fitting) > 1:
+        return Match(fitting, KEY, SEVERAL)
+    # A classic has many editions in one year, so the year is enough only if no other is known.
+    pair = record, fitting[0].record
+    is_telling = all(map(_publishers, pair)) or all(map(elements.pages, pair))
+    is_sure = all(map(elements.year, pair)) and (
+        is_telling or (len(alike) == 1 and _surname(record))
+    )
+    return Match(fitting, KEY, None if is_sure else TOO_BRIEF)
+
+
+def _candidates(record: Record, filed_under: Callable[[str], BitMap]) -> BitMap:
+    """By the words too, since the index's title key runs on into a subtitle."""
+    words = [keys.fitted(keys.TITLE_WORD + word) for word in significant_words(_main_title(record))]
+    found = filed_under(keys.TITLE_KEY + title_key(elements.title_proper(record)))
+    if words:
+        found = found | BitMap.intersection(*map(filed_under, words))
+    if _surname(record) and elements.year(record):  # The title may be misspelt.
+        by_name = filed_under(keys.fitted(keys.WORD + _surname(record)))
+        by_name = by_name & filed_under(keys.YEAR + elements.year(record))
+        found = found | by_name if len(by_name) <= _FEW else found
+    for narrower in (keys.YEAR + elements.year(record), keys.WORD + _surname(record)):
+        if len(found) > _MOST_COMPARED and narrower[1:]:
+            found = found & filed_under(keys.fitted(narrower))
+    return found
+
+
+def _differences(one: Record, other: Record) -> list[str]:
+    """In what both state."""
+
+    def clash(read: Callable[[Record], set[str] | frozenset[str]]) -> bool:
+        ours, theirs = read(one), read(other)
+        return bool(ours and theirs and not ours & theirs)
+
+    pages = [count for count in map(elements.pages, (one, other)) if count]
+    found = {
+        "title": _titles_differ(one, other),
+        "author": clash(_surnames),
+        "year": clash(_years),
+        "printing": not clash(_years) and clash(lambda r: {elements.year(r)} - {""}),
+        "kind": clash(_kinds),
+        "language": clash(lambda r: elements.languages(r) - {"UND"}),
+        "ISBN": clash(lambda r: _numbers_in(r, "020")),
+        "LCCN": clash(lambda r: _numbers_in(r, "010")),
+        "publisher": clash(_publishers),
+        "pages": len(pages) == 2 and max(pages) - min(pages) > _PAGES_APART,
+        "edition": clash(lambda r: {"".join(re.findall("[0-9]+", r.control("250"))[:1])} - {""}),
+    }
+    return [name for name, differs in found.items() if differs]
+
+
+def _titles_differ(one: Record, other: Record) -> bool:
+    """One may leave out the subtitle, but not the number or name of a part."""
+    ours, theirs = ([*significant_words(elements.title_proper(r))] for r in (one, other))
+    parts = ([*plain_words(" ".join(f.text("np") for f in r.get("245")))] for r in (one, other))
+    mains = [[*significant_words(_main_title(r))] for r in (one, other)]
+    same_part = next(parts) == next(parts)
+    return (
+        bool(ours and theirs)
+        and ours != theirs
+        and not (same_part and (ours == mains[1] or theirs == mains[0]))
+    )
+
+
+def _main_title(record: Record) -> str:
+    stated = "".join(field.text("a") for field in record.get("245")[:1])
+    return re.split(" ?[:;=/] ", stated or headings.title(record))[0]
+
+
+def _surname(record: Record) -> str:
+    return "".join(name_words(headings.first_author(record))[:1])
+
+
+def _surnames(record: Record) -> set[str]:
+    return {word for name in elements.authors(record) for word in name_words(name)[:1]}
+
+
+def _years(record: Record) -> set[str]:
+    """A reprint has two, and a brief record may give either."""
+    stated = " ".join(field.text("c") for field in record.get(*elements.PUBLISHER_FIELDS))
+    return {elements.year(record), *re.findall("[0-9]{4}", stated)} - {""}
+
+
+def _kinds(record: Record) -> set[str]:
+    """A book and its microfilm or its file are not one holding."""
+    kind = "LIVRE" if kind_of(record) in _KINDS_OF_BOOK else kind_of(record)
+    is_online = record.control("008")[23:24] in ("o", "s", "q") or "electronic" in record.control(
+        "245"
+    )
+    return {kind + " ONLINE" * is_online}
+
+
+def _publishers(record: Record) -> set[str]:
+    names = " ".join(field.text("b") for field in record.get(*elements.PUBLISHER_FIELDS))
+    return {word for word in significant_words(names) if len(word) > 1} - {*_IN_ANY_IMPRINT.split()}
+
+
+def _numbers_in(record: Record, tag: str) -> set[str]:
+    return {found.number for field in record.get(tag) for found in identifiers.in_field(*field)}

@@ -1,0 +1,148 @@
+"""A cycle's products. Each takes its name only when whole, so none is made twice after a crash."""
+
+import fcntl
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from pyroaring import BitMap
+
+from cyber.cataloguing.cycle import CYCLES, DELETED, TO_DISTRIBUTE, Cycle, cycles
+from cyber.cataloguing.settings import MarcSettings
+from cyber.lists.definitions import FOLDER as LISTS
+from cyber.lists.definitions import kind_named
+from cyber.lists.entries import entries_of_dossiers
+from cyber.lists.filing import Drawer
+from cyber.lists.listing import Listing
+from cyber.lists.writing import write_list
+from cyber.paper.layout import harmless
+from index.errors import RecordError
+from index.files import give_to_folder_owner, replacing
+from index.formats import iso2709, marcxml
+from index.query.evaluation import finish
+from index.records import headings
+from index.records.marc import Field, Record, make_record, unpack
+from index.records.numbers import format_number
+from index.storage.store import Store
+from index.update import updating
+from index.worksheets.lists import insert
+
+FOLDER = "products"
+_ENDINGS = {"text": "txt", "pdf": "pdf", "html": "html"}
+
+
+class _Item(NamedTuple):
+    serial: int
+    record: Record
+    subscribers: list[str]
+
+
+@contextmanager
+def one_cycle_at_a_time(bank_folder: str) -> Iterator[None]:
+    folder = Path(bank_folder, FOLDER)
+    folder.mkdir(exist_ok=True)
+    give_to_folder_owner(folder)
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+class Publisher:
+    def __init__(
+        self, store: Store, site: str, settings: MarcSettings, warn: Callable[[str], None]
+    ) -> None:
+        self._store, self._site, self._form, self._warn = store, site, settings.products, warn
+
+    def publish_all_due(self) -> Iterator[tuple[Cycle, list[Path]]]:
+        with self._store.snapshot() as snapshot:
+            every = cycles(snapshot.registers)
+        for cycle in (each for each in every if not each.published):
+            month = (each.new for each in every[: cycle.number] if each.month == cycle.month)
+            yield cycle, self._publish(cycle, BitMap().union(BitMap(), *map(BitMap, month)))
+
+    def _publish(self, cycle: Cycle, of_the_month: BitMap) -> list[Path]:
+        with self._store.snapshot() as snapshot:
+            due = dict(snapshot.registers.items(TO_DISTRIBUTE, cycle.key))
+        items = [
+            _Item(int(key.split()[1]), _stamped(unpack(packed.encode()), status, cycle), names)
+            for key, (status, packed, names) in due.items()
+        ]
+        ending, makers = _ENDINGS[self._form], dict(self._distributions(items))
+        if serials := BitMap(cycle.new + cycle.changed):
+            makers[f"cards.{ending}"] = partial(self._list, "cards", serials, "")
+        for kind in ("bibliography", "index") if of_the_month else ():
+            makers[f"{kind}.{ending}"] = partial(self._list, kind, of_the_month, cycle.month)
+        if cycle.deleted:
+            makers["withdrawals.txt"] = partial(_withdrawals, items)
+        folder = Path(self._store.folder, FOLDER, f"{cycle.month}-cycle-{cycle.number}")
+        folder.mkdir(exist_ok=True)
+        give_to_folder_owner(folder)
+        for leftover in folder.glob(".*.part"):
+            leftover.unlink()
+        for name, make in makers.items():
+            if not (folder / name).exists():
+                with replacing(folder / name) as file:
+                    make(file)
+        with updating(self._store, f"products of cycle {cycle.number}") as update:
+            update.put(CYCLES, cycle.key, cycle._replace(published=update.now)._asdict())
+            for key in due:
+                update.put(TO_DISTRIBUTE, key, None)
+        return [folder / name for name in makers]
+
+    def _distributions(
+        self, items: list[_Item]
+    ) -> Iterator[tuple[str, Callable[[BinaryIO], None]]]:
+        written: dict[int, bytes] = {}
+        for serial, record, _ in items:
+            try:
+                written[serial] = iso2709.written(record)
+            except RecordError:
+                self._warn(
+                    f"dossier {format_number(serial)} is too long for ISO 2709: see the .xml"
+                )
+        for name in ["", *sorted({name for item in items for name in item.subscribers})]:
+            theirs = [item for item in items if not name or name in item.subscribers]
+            stem = f"distribution-{name}".rstrip("-")
+            yield f"{stem}.mrc", partial(_write, [written.get(item.serial, b"") for item in theirs])
+            if long := [marcxml.written(i.record) for i in theirs if i.serial not in written]:
+                yield f"{stem}.xml", partial(_write, [marcxml.OPENING, *long, marcxml.CLOSING])
+
+    def _list(self, name: str, serials: BitMap, month: str, file: BinaryIO) -> None:
+        store, kind = self._store, kind_named(self._store.folder, name, english=False)
+        assert kind
+        with Drawer() as drawer:
+            finish(drawer.fill(entries_of_dossiers(store, kind, serials, False)))
+            listing = Listing(kind, self._site, [month], drawer.documents, drawer, False)
+            fonts = os.path.join(store.folder, LISTS, "fonts")
+            write_list(listing, self._form, file, self._warn, fonts=fonts)
+
+
+def _write(parts: list[bytes], file: BinaryIO) -> None:
+    file.writelines(parts)
+
+
+def _withdrawals(items: list[_Item], file: BinaryIO) -> None:
+    """Whose cards must leave the drawers."""
+    for serial, record, _ in items:
+        if record.leader[5] == DELETED:
+            parts = format_number(serial), headings.first_author(record), headings.title(record)
+            file.write(harmless("  ".join(filter(None, parts))).encode() + b"\n")
+
+
+def _stamped(record: Record, status: str, cycle: Cycle) -> Record:
+    """With its status, the time of this version, and a date of entry if it had none."""
+    stamp = time.strftime("%Y%m%d%H%M%S.0", time.gmtime(cycle.when))
+    fields = [
+        Field(tag, stamp[2:8] + data[6:] if tag == "008" and data[:6].isspace() else data)
+        for tag, data in record.fields
+        if tag != "005"
+    ]
+    insert(fields, Field("005", stamp))
+    return make_record(record.leader[:5] + status + record.leader[6:], fields)

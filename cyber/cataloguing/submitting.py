@@ -1,0 +1,73 @@
+"""Reading a file for the pre-edit or the union catalogue, before the bank is locked."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cyber.cataloguing.actions import Outcome, PreEdit
+from cyber.cataloguing.draft import Draft
+from cyber.cataloguing.faults import Said
+from cyber.cataloguing.keyed_form import keyed_lines
+from cyber.cataloguing.keying import Transaction, transactions
+from cyber.paper.messages import Message
+from index.errors import FileError, RecordError
+from index.formats.incoming import Skipped
+from index.formats.source import opened
+from index.formats.textfile import TextFile
+from index.importing.preparation import Preparation, unwrapped
+from index.records.marc import Record, unpack
+from index.storage.meta import Rules
+
+_MOST_RECORDS = 200_000
+UNREADABLE = Message("{}", "{}")
+
+
+class Arrival(NamedTuple):
+    """A record from a file that could be imported, or why there is none."""
+
+    position: str
+    record: Record | str
+    institution: str = ""
+
+
+def read_file(
+    path: str, encoding: str | None, rules: Rules
+) -> tuple[list[Transaction | Arrival], list[str]]:
+    """Its content, and warnings about it as a whole."""
+    found: list[Transaction | Arrival] = []
+    with opened(path, encoding) as source:
+        reading = source.read_or_keyed()
+        if isinstance(reading, TextFile):
+            pieces: Iterator[Transaction | Arrival] = transactions(reading)
+        else:
+            preparation = Preparation(reading.decode, "", rules, renumber=True)
+            pieces = (_arrival(preparation, *piece) for piece in reading.pieces)
+        for piece in pieces:
+            found.append(piece)
+            if len(found) > _MOST_RECORDS:
+                raise FileError(f"it has over {_MOST_RECORDS:,} records; split it")
+        if source.cut_short:
+            found.append(Arrival("end", "the gzip file is cut short; the rest is missing"))
+        return found, [*reading.warnings]
+
+
+def _arrival(preparation: Preparation, position: str, content: object) -> Arrival:
+    outcome = unwrapped(preparation.run([content])[0])
+    if isinstance(outcome, Skipped):
+        return Arrival(position, f"a {outcome.sort} record describes no document")
+    if isinstance(outcome, RecordError):
+        return Arrival(position, str(outcome))
+    return Arrival(position, unpack(outcome.prepared.packed), outcome.prepared.institution)
+
+
+def outcomes(
+    pre_edit: PreEdit, piece: Transaction | Arrival, institution: str
+) -> Iterator[Outcome]:
+    if isinstance(piece, Transaction):
+        yield from pre_edit.keyed(piece)
+    elif isinstance(piece.record, str):
+        yield Outcome(piece.position, Said(UNREADABLE, (piece.record,)), rejected=True)
+    else:
+        outcome = pre_edit.imported(piece.record, piece.institution or institution)
+        if outcome.rejected:
+            outcome.whole = [*keyed_lines(Draft.of(piece.record))]
+        yield outcome

@@ -1,0 +1,105 @@
+import pytest
+
+from scripts.benchmarks import matching
+from tests.host.talking import talk
+from tests.making import Library, fixed, iso2709, real_data, record
+from tests.running import add_user, command
+
+HEADINGS = "AUTEURS,TITRE,DATE,EDITEUR,PAGES,ISBN,COTE\n"
+
+
+@pytest.fixture
+def report(marc, library, tmp_path):
+    pride = ["100 $aAusten, Jane", "245 $aPride and prejudice"]
+    library.load(
+        [
+            record(
+                *("001 ocm12", "003 OCoLC", fixed("1971"), "010 $a72-300", "020 $a2072165113"),
+                *("100 $aMaillet, Antonine", "245 $aLa Sagouine :$bpièce", "260 $bLeméac"),
+            ),
+            record(fixed("1950"), *pride, "260 $bDent", "300 $a300 p."),
+            record(fixed("1950"), *pride, "260 $bPenguin Books", "300 $a350 p."),
+        ],
+        institution="BNC",
+    )
+
+    def send(content, *flags):
+        data = (HEADINGS + content).encode() if isinstance(content, str) else iso2709(content)
+        (tmp_path / "held").write_bytes(data)
+        return marc.run("holdings", tmp_path / "held", "--institution", "UQTR", *flags)
+
+    return send
+
+
+@pytest.mark.parametrize(
+    ("content", "outcome"),
+    [
+        (",La Sagouine,,,,978-2-07-216511-5,", "matched 0000012 by ISBN"),
+        (",Sagouine,,,,72-300,", "matched 0000012 by LC NUMBER"),
+        (record("035 $a(OCoLC)12", "245 $aLa Sagouine"), "matched 0000012 by CONTROL NUMBER"),
+        ('"MAILLET, A",LA SAGOUINE,1971,,,,', "matched 0000012 by KEY"),
+        ("Austen,Pride and prejudice,1950,Penguin,,,", "matched 0000036 by KEY"),
+        (",Kamouraska,,,,2072165113,", "doubtful, no. 1: another title: 0000012"),
+        ("Maillet,La Sagouine,1990,,,2072165113,", "doubtful, no. 1: another date: 0000012"),
+        ("Maillet,La Sagouine,,,,,", "doubtful, no. 1: too little to go by: 0000012"),
+        ("Maillet,La Sagouinne,1971,,,,", "doubtful, no. 1: another title: 0000012"),
+        ("Austen,Pride and prejudice,1950,,,,", "doubtful, no. 1: several dossiers fit"),
+        ("Austen,Pride and prejudice,1951,Dent,300,,", "new 0000048"),
+        ("Austen,Pride and prejudice,1950,Collins,200,,", "new 0000048"),
+        ("Maillet,La Sagesse,1971,,,,", "new 0000048"),
+        (record("001 12", "245 $aAutre"), "new 0000048"),
+    ],
+)
+def test_how_a_report_is_matched(report, library, content, outcome):
+    assert outcome in report(content).output
+    assert len(library.bank) == 3 + outcome.startswith("new")
+    assert len(library.serials("P=UQTR")) == (not outcome.startswith("doubtful"))
+    assert "0 matched, 0 new" in report(content).output
+
+
+def test_a_searcher_sees_every_holder_and_holdings_last(report, library, tmp_path):
+    row = "Maillet,La Sagouine,1971,,,,PS 8526"
+    report(row)
+    _, count, shown = talk(library.folder, "$X UQTR", "SAGOUINE", "=")
+    assert (count, shown[1], shown[-1]) == (["1 DOCUMENT"], "0000012 BNC", "AUSSI A: UQTR PS 8526")
+
+    library.load(
+        [record("001 ocm12", "003 OCoLC", "245 $aLa Sagouine :$bpièce")], institution="BNC"
+    )
+    (tmp_path / "batch.csv").write_text("CODE,NO\n2,0000012\n")
+    assert "E19" in command("update", "--bank", library.folder, tmp_path / "batch.csv").output
+    command("export", "--bank", library.folder, "-o", tmp_path / "all.csv")
+    (tmp_path / "second").mkdir()
+    second = Library(tmp_path / "second")
+    second.load((tmp_path / "all.csv").read_bytes())
+    assert second.only("P=UQTR.C=PS8526").holdings == (("UQTR", "PS 8526"),)
+    second.bank.close()
+
+    assert "1 withdrawn" in report(record("035 $a(OCoLC)12", "245 $aSagouine"), "--withdraw").output
+    assert (library.serials("P=UQTR"), command("check", "--bank", library.folder).status) == ([], 0)
+
+
+def test_a_person_settles_each_doubt(report, marc, library):
+    rows = [
+        "Austen,Pride and prejudice,1950,,,,A",
+        "Maillet,La Sagouine,,,,,",
+        "Austen,Pride and prejudice,,,,,",
+    ]
+    report("\n".join(rows))
+    listed = marc.run("doubts").output
+    assert "DOUBT 1 FROM UQTR (KEY; SEVERAL DOSSIERS FIT):" in listed
+    assert "  0000024 Austen, Jane. Pride and prejudice. Dent. 1950. 300 P\n" in listed
+    assert marc.run("settle", 1, "0000024").output == "matched 0000024\n"
+    assert marc.run("settle", 1, "new").status == 2
+    add_user(library.folder, 1, "staff", "UQTR")
+    add_user(library.folder, 2, "staff", "UQAM")
+    assert talk(library.folder, "$DOUTES 2 NOUVEAU", user=2)[0][0] == "VOUS N'AVEZ PAS DE DOUTE 2"
+    new, _, none = talk(library.folder, "$DOUTES 2 NOUVEAU", "$DOUBTS 3 DROP", "$DOUTES", user=1)
+    assert (new[0], none[0]) == ("NOUVEAU DOSSIER 0000048 POUR UQTR", "AUCUN DOUTE")
+    assert "3 unchanged" in report("\n".join(rows)).output
+    assert library.serials("P=UQTR") == [2, 4]
+
+
+def test_the_many_editions_of_one_novel_are_not_merged():
+    path = real_data("formats/marc4j/pride-and-prejudice-with-many-errors.mrc")
+    assert matching.whole_records(matching.records_in(str(path)))["matched"] == 24
