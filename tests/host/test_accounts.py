@@ -204,7 +204,8 @@ def test_a_redial_takes_the_query_from_a_silent_line_but_a_script_takes_none(ban
         silent.ask("A=MAILLET")
         for _ in range(2):
             said = ssh(host, "7", typed="A=HILL\n", options=key).stdout
-            assert said == "S.V.P.\n? A=HILL\n1 DOCUMENT\n"
+            # The end of its input may come after the next prompt.
+            assert said.rstrip("? \n") == "S.V.P.\n? A=HILL\n1 DOCUMENT"
         with spawn("ssh", *SSH_OPTIONS, *key, "-p", host.ssh, "7@127.0.0.1", term="dumb") as again:
             assert hear(again).endswith("  A=MAILLET\n5 DOCUMENTS")
             again.sendline("BYE")
