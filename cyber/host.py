@@ -8,6 +8,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
+from itertools import chain
 
 from cyber.accounts.gate import Gate
 from cyber.accounts.register import Register
@@ -25,6 +26,10 @@ from cyber.exploring import analysis, browsing, saved, sets
 from cyber.lines import tcp
 from cyber.lines.exchange import Exchange
 from cyber.lists import commands as lists
+from cyber.loans import desk, reader_commands, staff_commands
+from cyber.loans.availability import item_lines
+from cyber.loans.daily import is_lending
+from cyber.loans.service import Service
 from cyber.notices.postman import Postman
 from cyber.notices.schedule import Daily, keeping_hours
 from cyber.spool.commands import jobs_command, printer_command
@@ -57,18 +62,27 @@ class Services:
     postman: Postman
 
 
+def spooler_for(store: Store, configuration: Configuration) -> Spooler:
+    annex = partial(item_lines, store.folder)
+    return Spooler(store, configuration.printers, configuration.name, configuration.limits, annex)
+
+
 @asynccontextmanager
 async def services(folder: str, configuration: Configuration) -> AsyncIterator[Services]:
     """All that a session needs, with no line open."""
     with open_store(folder, notify=_log.warning) as store:
-        spooler = Spooler(store, configuration.printers, configuration.name, configuration.limits)
+        spooler = spooler_for(store, configuration)
         postman = Postman(store, spooler, configuration.relay)
         commands = standard_commands()
         commands.add(jobs_command(spooler))
         for service in _SERVICES:
             for command in service.COMMANDS:
                 commands.add(command)
-        for command in alerts.commands(postman):
+        lending = Service(postman)
+        for command in chain(
+            alerts.commands(postman),
+            *(part.commands(lending) for part in (reader_commands, desk, staff_commands)),
+        ):
             commands.add(command)
         for printer in configuration.printers:
             try:
@@ -86,6 +100,7 @@ async def services(folder: str, configuration: Configuration) -> AsyncIterator[S
             gate=Gate(Register(folder)),
             limits=configuration.limits,
             profiles=configuration.profiles,
+            annex=partial(item_lines, store.folder),
             greeters=[alerts.greet],
         )
         stop = asyncio.Event()
@@ -136,7 +151,10 @@ async def open_lines(running: Services, configuration: Configuration) -> AsyncIt
             attendant = Attendant(exchange, line)
             answering.callback(attendant.stop_answering)
             closing.push_async_callback(attendant.close)
-        daily = [Daily(("alerts",), configuration.alerts.at, alerts_exist)]
+        daily = [
+            Daily(("alerts",), configuration.alerts.at, alerts_exist),
+            Daily(("loans", "daily"), configuration.loans.daily_at, is_lending),
+        ]
         await closing.enter_async_context(keeping_hours(running.postman, daily))
         yield Ports(**ports)
 

@@ -77,7 +77,23 @@ class Table:
         """A list of texts, or one alone."""
         if isinstance(self._values.get(key), str):
             return [self.get(key, "")]
+        if isinstance(listed := self._values.get(key), list):  # TOML reads a bare date as one.
+            self._values[key] = [str(each) if hasattr(each, "year") else each for each in listed]
         return self.get(key, [*default])
+
+    def numbers(self, key: str, *default: int) -> list[int]:
+        self._known.append(key)
+        listed = self._values.get(key, [*default])
+        if not isinstance(listed, list) or any(type(each) is not int for each in listed):
+            raise self.error(key, "must be a list of whole numbers")
+        return listed
+
+    def time_of_day(self, key: str, default: str) -> str:
+        """As HH:MM, or empty for never."""
+        text = self.get(key, default)
+        if text and not re.fullmatch("(?:[01]?[0-9]|2[0-3]):[0-5][0-9]", text):
+            raise self.error(key, 'must be a time such as "06:00", or "" for never')
+        return text and text.zfill(5)
 
     def tables(self, key: str) -> list["Table"]:
         self._known.append(key)
@@ -98,7 +114,9 @@ class Table:
         """Call this last, so that a mistyped key is never ignored."""
         for key in self._values:
             if key not in self._known:
-                raise self.error(key, f"is unknown; expected one of: {', '.join(self._known)}")
+                raise self.error(
+                    key, f"is unknown; expected one of: {', '.join(dict.fromkeys(self._known))}"
+                )
 
 
 def read_settings(folder: str) -> Table:

@@ -175,6 +175,8 @@ class Update:
 
     def cancel(self, old: Dossier) -> None:
         """Raises `Refused`, with nothing changed, if others depend on the dossier."""
+        if self.registers.has_items(old.serial):
+            raise Refused(Cause.HAS_ITEMS, old.number)
         if old.holdings:
             raise Refused(Cause.HELD_ELSEWHERE, " ".join(code for code, _ in old.holdings))
         self._journal.add(DOSSIER, old.serial.to_bytes(4), self._master.stored(old.serial), b"")

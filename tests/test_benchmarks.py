@@ -3,7 +3,7 @@
 import pytest
 
 from cyber.demo import RECORDS
-from scripts.benchmarks import searching
+from scripts.benchmarks import lending, searching
 from scripts.benchmarks.processes import BenchError
 from scripts.benchmarks.queries import KINDS, distinct_queries
 from scripts.benchmarks.report import Report
@@ -32,3 +32,8 @@ def test_queries_are_distinct_and_a_wrong_count_stops_the_race(shop):
     assert len({frozenset(query.words) for query in queries}) == 200
     with pytest.raises(BenchError, match="counts differ"):
         searching.race({"one": lambda _: (1, 0), "other": lambda _: (2, 0)}, queries)
+
+
+def test_loans_are_timed(shop, capsys):
+    lending.loans(shop, Report(), (20, 200))
+    assert "among 200 open ones" in capsys.readouterr().out

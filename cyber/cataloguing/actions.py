@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from cyber.cataloguing import fields, workfile
 from cyber.cataloguing.draft import NO_CODE, Draft, Entry, control_number
-from cyber.cataloguing.faults import Fault, Said
 from cyber.cataloguing.keying import Line, Place, Transaction, read_line
 from cyber.cataloguing.links import Links, recalled
 from cyber.cataloguing.rules import MISSING, UNCODED, Rules
 from cyber.cataloguing.workfile import PROOFS_DUE, Stage, Work
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message, Said
 from index.errors import RecordError
 from index.importing.matching import earlier_copy
 from index.keeping.transactions import Sender

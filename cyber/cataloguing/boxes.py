@@ -3,9 +3,8 @@
 import re
 
 from cyber.cataloguing.draft import Draft, Entry
-from cyber.cataloguing.faults import Fault
 from cyber.cataloguing.keying import Place, unescaped
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message
 from index.formats.coded_lines import fixed_field
 from index.records.marc import data_field
 

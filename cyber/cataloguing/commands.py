@@ -1,7 +1,6 @@
 """The cycle at a terminal: `$MARC`, `$EPREUVES`, `$TRAVAIL`, `$CYCLE` and `$DELAIS`."""
 
 import logging
-from collections.abc import Iterable
 from functools import partial
 from tempfile import TemporaryFile
 
@@ -9,7 +8,6 @@ from cyber.accounts.register import Role
 from cyber.cataloguing import proofs, sheets, times, workfile
 from cyber.cataloguing.actions import Outcome, PreEdit
 from cyber.cataloguing.draft import control_number
-from cyber.cataloguing.faults import Fault
 from cyber.cataloguing.keying import Cutter, Transaction
 from cyber.cataloguing.rules import Rules
 from cyber.dialogue.asking import agrees, sender_of
@@ -50,23 +48,12 @@ NONE_DUE = Message("AUCUNE EPREUVE A TIRER", "NO PROOF IS DUE")
 SPOOLED = Message("EPREUVES: {count}; IMPRESSION {number}", "PROOFS: {count}; PRINT JOB {number}")
 EMPTY = Message("LE FICHIER DE TRAVAIL EST VIDE", "THE WORK FILE IS EMPTY")
 NO_PAST = Message("AUCUNE ETAPE POUR CE NUMERO", "NO STAGE FOR THAT NUMBER")
-_SAID = Message("{text}", "{text}")
 
 
 def cataloguer(session: Session) -> Sender:
     """An operator of no institution works for the bank's own."""
     sender, folder = sender_of(session), session.site.store.folder
     return sender._replace(institution=sender.institution or bank_settings(folder).institution)
-
-
-def _refusal(fault: Fault, session: Session) -> Refusal:
-    return Refusal(_SAID, text=fault.said.text(session.english))
-
-
-async def show(session: Session, lines: Iterable[str]) -> None:
-    for line in lines:
-        session.terminal.show([line])
-        await session.terminal.breathe()
 
 
 def _rules(session: Session) -> Rules:
@@ -112,9 +99,9 @@ async def _submit(session: Session, rules: Rules, transaction: Transaction) -> N
                 return
     layout, english = session.layout, session.english
     for outcome in outcomes:
-        await show(session, sheets.pre_edit_lines(outcome, layout, english))
+        await session.show(sheets.pre_edit_lines(outcome, layout, english))
         if outcome.proof:
-            await show(session, sheets.proof_sheet(outcome.proof, rules, layout, english))
+            await session.show(sheets.proof_sheet(outcome.proof, rules, layout, english))
 
 
 async def _proofs(session: Session, argument: str) -> None:
@@ -127,10 +114,7 @@ async def _proofs(session: Session, argument: str) -> None:
             named = [proofs.numbered(snapshot, number, sender) for number in argument.split()]
             return named or proofs.due(snapshot, sender)
 
-    try:
-        works = await in_thread(chosen)
-    except Fault as fault:
-        raise _refusal(fault, session) from None
+    works = await in_thread(chosen)
     if not works:
         session.say(NONE_DUE)
     elif printer := session.destination:
@@ -145,7 +129,7 @@ async def _proofs(session: Session, argument: str) -> None:
         session.say(SPOOLED, count=len(works), number=job)
     else:
         for work in works:
-            await show(session, sheets.proof_sheet(work, rules, session.layout, english))
+            await session.show(sheets.proof_sheet(work, rules, session.layout, english))
     if works:
         await write(
             session,
@@ -163,7 +147,7 @@ async def _work_file(session: Session, _: str) -> None:
             works = workfile.works(snapshot.registers, sender)
             return [*sheets.status_lines(works, rules, session.layout, session.english)]
 
-    await show(session, await in_thread(lines) or [EMPTY.text(session.english)])
+    await session.show(await in_thread(lines) or [EMPTY.text(session.english)])
     session.say_state()
 
 
@@ -178,7 +162,7 @@ async def _times(session: Session, argument: str) -> None:
         return [*times.report(passages, english)]
 
     for text in await in_thread(lines) or [NO_PAST.text(english)]:
-        await show(session, session.layout.wrap(text, indent=2))
+        await session.show(session.layout.wrap(text, indent=2))
     session.say_state()
 
 

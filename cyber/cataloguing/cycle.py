@@ -8,12 +8,11 @@ from pyroaring import BitMap
 
 from cyber.cataloguing import workfile
 from cyber.cataloguing.draft import control_number
-from cyber.cataloguing.faults import Fault, Said
 from cyber.cataloguing.links import Links
 from cyber.cataloguing.settings import Subscriber
 from cyber.cataloguing.workfile import Stage, Work
 from cyber.entry.remarks import remark_message
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message, Said
 from index.errors import RecordError
 from index.keeping.transactions import Sender
 from index.query.evaluation import find, finish

@@ -5,9 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-from cyber.cataloguing.faults import Fault
 from cyber.cataloguing.keying import Place
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message
 from index.records.marc import BOOK_LEADER, Field, Record, make_record
 
 NO_CODE = "?"  # Of a subfield that a correction has inserted, until another gives its code.

@@ -5,9 +5,8 @@ import unicodedata
 
 from cyber.cataloguing import boxes
 from cyber.cataloguing.draft import NO_CODE, Draft, Entry
-from cyber.cataloguing.faults import Fault, Said
 from cyber.cataloguing.keying import LEADER, Line, Place, unescaped
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message, Said
 from index.records.marc import BOOK_LEADER, Field, data_field, is_control, standard_leader
 
 FIXED_LENGTH = (LEADER, "006", "007", "008")  # In these, as in indicators, # is a blank.

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from cyber.cataloguing.faults import Fault
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message
 
 DELIMITER, ASCII_DELIMITER = "ƒ", "^"
 LEADER = "LDR"

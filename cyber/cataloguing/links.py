@@ -9,9 +9,8 @@ from collections.abc import Iterator
 
 from cyber.cataloguing.boxes import kept_box
 from cyber.cataloguing.draft import Draft, Entry
-from cyber.cataloguing.faults import Said
 from cyber.cataloguing.keying import Place
-from cyber.paper.messages import Message
+from cyber.paper.messages import Message, Said
 from index.records import references
 from index.records.marc import Field, Record, data_field, make_record
 from index.records.references import FilingForm, Reference, heading_in

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from cyber.cataloguing import workfile
 from cyber.cataloguing.actions import NOWHERE, from_master
 from cyber.cataloguing.draft import control_number
-from cyber.cataloguing.faults import Fault
 from cyber.cataloguing.workfile import PROOFS_DUE, Stage, Work
+from cyber.paper.messages import Fault
 from index.keeping.transactions import Sender
 from index.storage.store import Snapshot
 from index.update import Update

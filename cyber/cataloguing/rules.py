@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cyber.cataloguing.draft import NO_CODE, Draft, Entry
-from cyber.cataloguing.faults import Said
 from cyber.cataloguing.links import Links
-from cyber.paper.messages import Message
+from cyber.paper.messages import Message, Said
 from index.records.marc import is_control
 from index.settings import Table, read_table
 

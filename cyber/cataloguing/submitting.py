@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from cyber.cataloguing.actions import Outcome, PreEdit
 from cyber.cataloguing.draft import Draft
-from cyber.cataloguing.faults import Said
 from cyber.cataloguing.keyed_form import keyed_lines
 from cyber.cataloguing.keying import Transaction, transactions
-from cyber.paper.messages import Message
+from cyber.paper.messages import Message, Said
 from index.errors import FileError, RecordError
 from index.formats.incoming import Skipped
 from index.formats.source import opened

@@ -4,7 +4,7 @@ import re
 
 from cyber.accounts.register import Role
 from cyber.cataloguing import union
-from cyber.cataloguing.commands import FAMILY, cataloguer, show
+from cyber.cataloguing.commands import FAMILY, cataloguer
 from cyber.cataloguing.union import Effect, Result
 from cyber.cataloguing.workfile import may_touch
 from cyber.dialogue.asking import NO, dossier_from
@@ -67,7 +67,7 @@ async def _doubts(session: Session, argument: str) -> None:
     with store.snapshot() as snapshot:
         waiting = union.doubts(snapshot.registers, sender)
     for doubt in waiting:
-        await show(session, union.doubt_lines(store, doubt, session.layout, session.english))
+        await session.show(union.doubt_lines(store, doubt, session.layout, session.english))
     session.say(HOW_TO_SETTLE if waiting else NO_DOUBTS, number=waiting and waiting[0].number)
     session.say_state()
 

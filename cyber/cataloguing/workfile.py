@@ -6,8 +6,7 @@ from hashlib import blake2b
 from typing import Any, NamedTuple
 
 from cyber.cataloguing.draft import Draft, Entry, control_number
-from cyber.cataloguing.faults import Fault
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message
 from index import keys
 from index.keeping.transactions import Sender
 from index.records.dossier import Dossier

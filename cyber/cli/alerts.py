@@ -18,4 +18,4 @@ def run(arguments: Namespace) -> int:
         printer = configuration.alerts.printer
         alerts, with_news = post_alerts(store, configuration.name, printer, tell, waiting)
         print(f"{counted(alerts, 'alert')}, {with_news} with new documents")
-        return send_notices(store, configuration)
+        return send_notices(store, configuration, print)

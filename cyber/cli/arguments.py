@@ -216,6 +216,36 @@ def _add_marc(subcommand: Subcommand) -> None:
     settle.add_argument("answer", metavar="ANSWER", help="a dossier's number, new or drop")
 
 
+def _add_loans(subcommand: Subcommand) -> None:
+    action = _actions_of(subcommand("loans", "loans", "lend the books", "batch monday.csv"))
+    readers = action("readers", "loans", "add or correct readers", "readers.csv")
+    items = action("items", "loans", "add or correct items", "items.csv")
+    batch = action("batch", "loans", "apply operations that were made off line", "monday.csv")
+    for sub, columns in (
+        (readers, "NO, NOM, GROUPE, ADRESSE, COURRIEL"),
+        (items, "EXEMPLAIRE, DOSSIER, SUCCURSALE, and MAGASIN for closed stacks"),
+        (batch, "DATE, OPERATION, LECTEUR, EXEMPLAIRE"),
+    ):
+        sub.add_argument("--encoding", help=_ENCODING_HELP)
+        sub.add_argument("file", metavar="FILE", help=f"a spreadsheet headed {columns}")
+    batch.add_argument("--branch", metavar="CODE", default="", help="where the returns were made")
+    batch.add_argument("--dates", choices=("dmy", "mdy"), help="for dates such as 04/05/1974")
+    batch.add_argument("--retry", action="store_true", help="try again the rows refused before")
+    batch.add_argument("--english", action="store_true", help="causes in English")
+    daily = action("daily", "loans", "send reminders, and pass on old holds", "--bank library")
+    daily.add_argument("--date", metavar="DATE", help="act as on this day, not today")
+    statistics = action("statistics", "loans", "count loans, renewals and reminders", "--by group")
+    statistics.add_argument(
+        "--by", choices=("day", "month", "year", "branch", "group", "author", "reserved")
+    )
+    _add_period(statistics, "only")
+    statistics.add_argument("--format", choices=("text", "csv"), default="text")
+    statistics.add_argument("--french", action="store_true", help="headings in French")
+    export = action("export", "loans", "write readers, items, loans and money as CSV", "out")
+    export.add_argument("folder", metavar="FOLDER")
+    action("letters", "loans", "write out the default templates of notices", "> letters.toml")
+
+
 def _add_subcommand(
     subcommands: argparse._SubParsersAction[argparse.ArgumentParser],
     parent: str,
@@ -265,6 +295,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     _add_keeping(subcommand)
     _add_lists(subcommand)
     _add_marc(subcommand)
+    _add_loans(subcommand)
 
     serve = subcommand("serve", "serve", "answer calls until stopped", "--telnet 0.0.0.0:2323")
     _add_lines(serve)

@@ -5,6 +5,8 @@ from contextlib import suppress
 from itertools import chain
 
 from cyber.cli.common import DONE, DONE_WITH_FAULTS, bank_folder, counted, say, tell
+from cyber.loans.books import books_of
+from cyber.loans.checking import loan_faults
 from index.errors import BankBusyError
 from index.keeping import checking
 from index.opening import open_store
@@ -24,6 +26,7 @@ def run(arguments: Namespace) -> int:
                 checking.journal_faults(store.folder, snapshot.meta.journal),
                 checking.numbering_faults(snapshot),
                 checking.index_faults(snapshot),
+                loan_faults(books_of(snapshot)),
             )
             for count, fault in enumerate(faults, 1):
                 if count <= _MOST_SHOWN:

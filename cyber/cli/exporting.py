@@ -12,6 +12,7 @@ from index.opening import open_store
 from index.query.evaluation import find, finish
 from index.query.parser import parse
 from index.records.dossier import Dossier
+from index.storage.registers import ITEMS_OF_DOSSIERS
 
 _BY_ENDING = {".xml": "marcxml", ".json": "json", ".csv": "csv", ".ris": "ris"}
 _NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".tsv", ".bib", ".mrk", ".gz", ".zip")
@@ -47,5 +48,8 @@ def run(arguments: Namespace) -> int:
 
         export(form, dossiers, snapshot.meta.rules.call_number_field, file, complain)
         count = len(master if found is None else found) - len(left_out)
+        has_items = any(snapshot.registers.items(ITEMS_OF_DOSSIERS))
     tell(f"{counted(count, 'dossier')} exported")
+    if has_items:
+        tell("readers, items and loans are no part of it; `badaduq loans export` writes them")
     return DONE_WITH_FAULTS if left_out else DONE

@@ -58,7 +58,8 @@ def run(arguments: Namespace) -> int:
     ):
         serials, selection = _selected(store, arguments)
         serials, period = finish(chosen(store, kind, serials)), Period.of(first, last)
-        finish(drawer.fill(entries_of_dossiers(store, kind, serials, english, period)))
+        code = institution_code(arguments.institution or "")
+        finish(drawer.fill(entries_of_dossiers(store, kind, serials, english, period, code)))
         if not drawer.documents:
             tell("no document enters this list")
         selection.append(_span(first, last, english))

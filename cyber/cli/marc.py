@@ -12,7 +12,6 @@ from cyber.cataloguing import proofs, sheets, submitting, times, workfile
 from cyber.cataloguing.actions import PreEdit
 from cyber.cataloguing.cycle import file_verified
 from cyber.cataloguing.draft import control_number
-from cyber.cataloguing.faults import Fault
 from cyber.cataloguing.keyed_form import keyed_lines
 from cyber.cataloguing.keying import ASCII_DELIMITER, DELIMITER, Transaction
 from cyber.cataloguing.products import Publisher, one_cycle_at_a_time
@@ -25,7 +24,7 @@ from cyber.configuration import read_configuration
 from cyber.configuration.template import TEMPLATE
 from cyber.lists.entries import Period
 from cyber.paper.layout import Layout
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message
 from index.errors import BadaduqError
 from index.keeping.transactions import Sender
 from index.opening import create_bank, open_store

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from functools import partial
 
 from pyroaring import BitMap
 
@@ -13,7 +14,7 @@ from index.query.evaluation import find, finish
 from index.query.faults import QueryError
 from index.query.parser import Query, parse
 from index.records.numbers import format_number
-from index.storage.store import Store
+from index.storage.store import Snapshot, Store
 
 _LAYOUT = Layout(72)
 
@@ -67,6 +68,15 @@ def _list(store: Store, found: BitMap, arguments: Namespace) -> None:
         return
     print(count_of_documents(len(found), english=False), flush=True)
     form = suited(arguments.format, arguments.sort)
+    annex = partial(_item_lines, store.folder)
     for serial in serials:
-        lines = described(store, serial, _LAYOUT, False, form)
+        lines = described(store, serial, _LAYOUT, False, form, annex=annex)
         sys.stdout.buffer.write("".join(line + "\n" for line in lines).encode())
+
+
+def _item_lines(
+    folder: str, snapshot: Snapshot, serial: int, layout: Layout, english: bool
+) -> list[str]:
+    from cyber.loans.availability import item_lines
+
+    return item_lines(folder, snapshot, serial, layout, english)

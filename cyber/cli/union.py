@@ -6,7 +6,6 @@ from collections import Counter
 
 from cyber.cataloguing import fields, submitting, union
 from cyber.cataloguing.draft import Draft
-from cyber.cataloguing.faults import Fault
 from cyber.cataloguing.keying import Transaction, read_line
 from cyber.cataloguing.links import Links
 from cyber.cataloguing.submitting import Arrival
@@ -15,6 +14,7 @@ from cyber.cataloguing.workfile import may_touch
 from cyber.cli.common import DONE, DONE_WITH_FAULTS, bank_folder, say, tell, waiting
 from cyber.cli.staff import sender_named
 from cyber.paper.layout import Layout
+from cyber.paper.messages import Fault
 from index.errors import BadaduqError, RecordError
 from index.keeping.transactions import Sender, existing
 from index.opening import open_store

@@ -8,7 +8,7 @@ from pathlib import Path
 from cyber.address import Address, parse_address
 from cyber.alerts.sending import AlertSettings
 from cyber.cataloguing.settings import MarcSettings, read_marc
-from cyber.configuration.notices import read_alerts, read_relay
+from cyber.configuration.notices import printer_named, read_alerts, read_relay
 from cyber.configuration.terminals import (
     DUPLEXES,
     flagged_serial_line,
@@ -17,6 +17,7 @@ from cyber.configuration.terminals import (
 )
 from cyber.limits import RANGES, Limits
 from cyber.lines.serial.settings import SerialLine
+from cyber.loans.policy import Policy, read_policy
 from cyber.notices.mail import Relay
 from cyber.paper.profiles import Profile
 from cyber.spool.printers import Printer
@@ -54,6 +55,7 @@ class Configuration:
     relay: Relay | None
     alerts: AlertSettings
     marc: MarcSettings
+    loans: Policy
 
     def with_only(self, serial: Iterable[str] = (), **addresses: Address | None) -> "Configuration":
         """The lines that flags name take the place of all others. With none, nothing changes."""
@@ -88,10 +90,15 @@ def read_configuration(folder: str) -> Configuration:
         limits=_limits(top.table("limits")),
         profiles=profiles,
         printers=configured,
+        loans=read_policy(top),
         marc=read_marc(folder, top.table("marc")),
         relay=read_relay(folder, top.table("mail")),
         alerts=read_alerts(top.table("alerts"), [printer.name for printer in configured]),
     )
+    loans, names = top.table("loans"), [printer.name for printer in configured]
+    printer_named(loans, "printer", names)
+    for place in loans.table("printers").names():
+        printer_named(loans.table("printers"), place, names)
     host.refuse_unknown_keys()
     top.refuse_unknown_keys()
     return configuration

@@ -1,6 +1,5 @@
 """The tables that say how and when notices go out."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -37,14 +36,6 @@ def read_relay(folder: str, table: Table) -> Relay | None:
     return relay
 
 
-def time_of_day(table: Table, key: str, default: str) -> str:
-    """As HH:MM, or empty for never."""
-    text = table.get(key, default)
-    if text and not re.fullmatch("(?:[01]?[0-9]|2[0-3]):[0-5][0-9]", text):
-        raise table.error(key, 'must be a time such as "06:00", or "" for never')
-    return text and text.zfill(5)
-
-
 def printer_named(table: Table, key: str, printers: Sequence[str]) -> str:
     """By default the first. Empty if the site has none."""
     name = table.get(key, "").upper()
@@ -55,7 +46,7 @@ def printer_named(table: Table, key: str, printers: Sequence[str]) -> str:
 
 def read_alerts(table: Table, printers: Sequence[str]) -> AlertSettings:
     settings = AlertSettings(
-        time_of_day(table, "at", "06:00"), printer_named(table, "printer", printers)
+        table.time_of_day("at", "06:00"), printer_named(table, "printer", printers)
     )
     table.refuse_unknown_keys()
     return settings

@@ -54,6 +54,22 @@ TEMPLATE = f"""
 # numbers = ["73000189X"]
 # numbers_file = ""
 
+[loans]
+# A running host follows changes to this table. docs/loans.md has every key.
+# days = 14
+# renewals = 2
+# most_loans = 50
+# fine_cents = 10
+# most_holds = 3
+# closed = ["sunday", "12-25", "1974-06-24", "1974-07-15..1974-07-31"]
+# time_zone = "America/Montreal"
+
+# A table like this for each group of readers or kind of document that has other terms.
+# [[loans.rule]]
+# group = "PROF"
+# kind = "LIVRE"
+# days = 28
+
 # A server to send alerts and notices through. Without one, they are all printed.
 # [mail]
 # server = "smtp.example.org:587"

@@ -12,7 +12,7 @@ from cyber.dialogue.session import Session
 from cyber.dialogue.table import CommandTable, Refusal
 from cyber.dialogue.terminal import HungUp, Interrupted, LineTooLong, SaidGoodbye
 from cyber.log import log_failure
-from cyber.paper.messages import Message
+from cyber.paper.messages import Fault, Message
 from index.text.folding import fold
 
 INTERRUPTED = Message("INTERROMPU", "INTERRUPTED")
@@ -55,7 +55,7 @@ async def _obey_each_line(session: Session) -> None:
     completer = partial(suggest, session)
     while True:
         try:
-            line = await session.terminal.ask(completer=completer)
+            line = await session.terminal.ask(completer=None if session.mode else completer)
         except Interrupted:
             continue
         except LineTooLong as refused:
@@ -84,6 +84,8 @@ async def obey(session: Session, typed: str) -> None:
         return
     except Refusal as refusal:
         session.say(refusal.message, **refusal.values)
+    except Fault as fault:
+        session.say_text(fault.said.text(session.english))
     except LineTooLong as refused:
         session.say(TOO_LONG, limit=refused.limit)
     except Interrupted:
@@ -104,15 +106,18 @@ async def _dispatch(session: Session, typed: str) -> None:
             session.say(CLOSED)
             session.refused = True
             raise SaidGoodbye
+        if account.role < session.user.role:
+            session.mode = None
         session.user = account
     if len(typed) > session.site.limits.line_length:
         raise LineTooLong(session.site.limits.line_length)
-    if not typed:
-        searching.end_query(session)
-        return
     line = fold(typed).strip()
     if line and (found := session.site.commands.read(line, session.user.role)):
         command, argument = found
         await command.run(session, argument)
-    else:
+    elif session.mode:
+        await session.mode.take(session, line)
+    elif typed:
         await searching.answer_query(session, typed)
+    else:
+        searching.end_query(session)

@@ -40,8 +40,8 @@ DESCRIPTORS = Message("DESCRIPTEURS DU DOSSIER", "DESCRIPTORS OF DOSSIER")
 
 def _show_dossier(session: Session, serial: int, rank: str = "") -> None:
     form = suited(session.format, session.order.by)
-    store, layout = session.site.store, session.layout
-    session.terminal.show(described(store, serial, layout, session.english, form, rank))
+    store, layout, annex = session.site.store, session.layout, session.site.annex
+    session.terminal.show(described(store, serial, layout, session.english, form, rank, annex))
 
 
 async def _print(session: Session, ranks: str) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from time import monotonic
 from typing import BinaryIO, NamedTuple, Protocol
@@ -18,7 +18,7 @@ from cyber.dialogue.table import Command, CommandTable
 from cyber.dialogue.terminal import Origin, Terminal
 from cyber.dialogue.timesharing import take_in_slices
 from cyber.limits import Limits
-from cyber.paper.description import STANDARD
+from cyber.paper.description import STANDARD, Annex
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Message, count_of_documents
 from cyber.paper.profiles import Profile
@@ -46,6 +46,7 @@ class Site:
     gate: Gate
     limits: Limits
     profiles: Mapping[str, Profile]
+    annex: Annex
     greeters: Sequence[Callable[[Session], Awaitable[None]]]  # Each may speak at log-in.
     sessions: dict[Session, None] = field(default_factory=dict)  # A set, in order of arrival.
 
@@ -92,6 +93,14 @@ class Destination(Protocol):
         """For what is laid out already. Returns the job's number."""
 
 
+class Mode(Protocol):
+    """What takes each line that is not a command, in place of the search."""
+
+    def state(self, session: Session) -> str: ...
+
+    async def take(self, session: Session, line: str) -> None: ...
+
+
 @dataclass(eq=False)
 class Session:
     site: Site
@@ -115,6 +124,7 @@ class Session:
     # How many descriptions `=` prints: None until the user says, and 0 for all.
     batch: int | None = None
     destination: Destination | None = None
+    mode: Mode | None = None
     print_jobs: list[int] = field(default_factory=list)
     # The serial that the previous line asked about, and the one that this line does.
     dossier_before: int | None = None
@@ -154,12 +164,20 @@ class Session:
     def say_text(self, text: str) -> None:
         self.terminal.show(self.layout.wrap(text, indent=2))
 
+    async def show(self, lines: Iterable[str]) -> None:
+        """Lines that a layout has made, at the terminal's pace. BREAK stops them."""
+        for line in lines:
+            self.terminal.show([line])
+            await self.terminal.breathe()
+
     def say_count(self, count: int) -> None:
         self.terminal.show([count_of_documents(count, self.english)])
 
     def say_state(self) -> None:
         """The count of the query in progress, or S.V.P. if there is none."""
-        if self.search:
+        if self.mode:
+            self.say_text(self.mode.state(self))
+        elif self.search:
             self.say_count(len(self.search.found))
         elif self.conversational:
             self.terminal.show([READY])

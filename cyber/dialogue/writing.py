@@ -20,6 +20,9 @@ BUSY = Message(
     "UNE MISE A JOUR OCCUPE LA BANQUE; RIEN N'EST ENREGISTRE. REESSAYEZ DANS UN MOMENT",
     "THE BANK IS BUSY WITH AN UPDATE; NOTHING WAS SAVED. TRY AGAIN IN A WHILE",
 )
+NO_LONGER = Message(
+    "RIEN N'EST ENREGISTRE: VOTRE COMPTE A CHANGE", "NOTHING WAS SAVED: YOUR ACCOUNT HAS CHANGED"
+)
 CANNOT_WRITE = Message(
     "RIEN N'EST ENREGISTRE; AVERTISSEZ L'OPERATEUR: {cause}",
     "NOTHING WAS SAVED; TELL THE OPERATOR: {cause}",
@@ -39,6 +42,9 @@ async def in_thread(job: Callable[[], Result]) -> Result:
 async def write(session: Session, what: str, change: Callable[[Update], Result]) -> Result:
     """The change is on disk when this returns. It runs in another thread, so it must not speak."""
     store, user = session.site.store, session.user.number
+    # A command may ask many lines, during which the operator can close or demote the account.
+    if user and getattr(session.site.gate.account(user), "role", -1) < session.user.role:
+        raise Refusal(NO_LONGER)
 
     def job() -> Result:
         with updating(store, what, user, patience=_PATIENCE_SECONDS) as update:

@@ -66,7 +66,8 @@ async def _list(session: Session, argument: str) -> None:
     if len(serials) > (limit := session.site.limits.sorted_documents):
         raise Refusal(TOO_MANY, limit=limit)
     with Drawer() as drawer:
-        await session.share_time(drawer.fill(entries_of_dossiers(store, kind, serials, english)))
+        entries = entries_of_dossiers(store, kind, serials, english, None, session.institution)
+        await session.share_time(drawer.fill(entries))
         if not drawer.documents:
             raise Refusal(NO_ENTRIES)
         asked = session.as_typed(search)
@@ -74,9 +75,7 @@ async def _list(session: Session, argument: str) -> None:
         if session.destination:
             await _spool(session, session.destination, listing)
         else:
-            for line in as_text(listing, session.layout):
-                session.terminal.show([line])
-                await session.terminal.breathe()
+            await session.show(as_text(listing, session.layout))
     session.say_state()
 
 

@@ -14,12 +14,14 @@ from cyber.lists.access import Point
 from cyber.lists.definitions import APART, COUNTED, IT, OF_THE_POINT, Kind, Rule
 from cyber.lists.facts import Context, Facts
 from cyber.lists.templates import TAB, plain
+from cyber.paper.layout import harmless
 from cyber.paper.messages import Message
 from index import keys
 from index.exploring.subjects import Subjects
 from index.query.evaluation import Steps, find
 from index.records import headings, identifiers
 from index.records.dossier import Dossier
+from index.records.institutions import covers
 from index.storage.store import Snapshot, Store
 from index.text.filing import filing_key
 from index.vocabulary import vocabulary_of
@@ -88,20 +90,25 @@ def chosen(store: Store, kind: Kind, serials: BitMap) -> Steps[BitMap]:
 
 
 def entries_of_dossiers(
-    store: Store, kind: Kind, serials: BitMap, english: bool, period: Period | None = None
+    store: Store,
+    kind: Kind,
+    serials: BitMap,
+    english: bool,
+    period: Period | None = None,
+    participant: str | None = None,
 ) -> Iterator[list[Entry] | None]:
     """For each serial, its entries, or None if it is not in the period or no longer in the bank."""
     for start in range(0, len(serials), _READ_AT_ONCE):
         with store.snapshot() as snapshot:
-            context, master = context_of(snapshot, english), snapshot.master
+            context, master = _context(snapshot, english), snapshot.master
             for dossier in map(master.get, serials[start : start + _READ_AT_ONCE]):
                 if dossier and (not period or period.start <= dossier.entered < period.end):
-                    yield entries_of(dossier, kind, context)
+                    yield _entries(_facts_for(participant, dossier, context), kind)
                 else:
                     yield None
 
 
-def context_of(snapshot: Snapshot, english: bool) -> Context:
+def _context(snapshot: Snapshot, english: bool) -> Context:
     return Context(
         english,
         snapshot.meta.rules.call_number_field,
@@ -122,8 +129,18 @@ def _title_of(snapshot: Snapshot, link: str) -> str:
     return ""
 
 
-def entries_of(dossier: Dossier, kind: Kind, context: Context) -> list[Entry]:
-    facts = Facts(dossier, context)
+def _facts_for(participant: str | None, dossier: Dossier, context: Context) -> Facts:
+    """A participant's list shows its own call number for what it holds of another's."""
+    if participant and not covers(participant, dossier.institution):
+        for institution, call_number in dossier.holdings:
+            if covers(participant, institution):
+                facts = Facts(dossier._replace(institution=institution), context)
+                facts["call_number"] = harmless(call_number)
+                return facts
+    return Facts(dossier, context)
+
+
+def _entries(facts: Facts, kind: Kind) -> list[Entry]:
     made = (
         _entry(rule, facts, point)
         for rule in kind.rules

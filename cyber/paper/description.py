@@ -1,5 +1,7 @@
 """A dossier's description: as the terminals of 1974 printed it, or shorter, or longer."""
 
+from collections.abc import Callable
+
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Message
 from index.exploring.subjects import Subjects
@@ -11,6 +13,8 @@ from index.storage.store import Snapshot, Store
 from index.vocabulary import vocabulary_of
 
 LINE, STANDARD, FULL, MARC = FORMATS = ("line", "standard", "full", "marc")
+# The lines that end the description of a dossier that has items.
+Annex = Callable[[Snapshot, int, Layout, bool], list[str]]
 _SHELF_LINE = "shelf line"
 _RULE = "-" * 24
 _LABELS = {
@@ -27,7 +31,13 @@ def suited(form: str, sorted_by: str) -> str:
 
 
 def described(
-    store: Store, serial: int, layout: Layout, english: bool, form: str = STANDARD, rank: str = ""
+    store: Store,
+    serial: int,
+    layout: Layout,
+    english: bool,
+    form: str = STANDARD,
+    rank: str = "",
+    annex: Annex | None = None,
 ) -> list[str]:
     """Of a dossier that a query found, though it may be cancelled by now. A line shows `rank`."""
     one_line = form in (LINE, _SHELF_LINE)
@@ -41,7 +51,10 @@ def described(
             lead = headings.first_author(dossier.record) if form == LINE else call_number
             return [_line(dossier, rank, lead, layout)]
         heading = layout.wrap(f"{dossier.institution} {call_number}", dossier.number + " ")
-        return rule + heading + _body(dossier, snapshot, layout, english, form)
+        lines = rule + heading + _body(dossier, snapshot, layout, english, form)
+        if annex and form != MARC and snapshot.registers.has_items(serial):
+            lines += annex(snapshot, serial, layout, english)
+        return lines
 
 
 def named_authors(dossier: Dossier, snapshot: Snapshot) -> list[str]:

@@ -1,5 +1,6 @@
 """Transcripts: what the paper of a printing terminal would show."""
 
+import re
 from dataclasses import dataclass, field
 from difflib import Differ
 from pathlib import Path
@@ -9,7 +10,7 @@ from cyber.paper.layout import harmless
 from index.errors import FileError
 from index.formats.charsets import marked_encoding
 
-ANY_LINES = "..."
+ANY_LINES, ANY_DATE = "...", "YYYY-MM-DD"
 
 
 @dataclass
@@ -23,6 +24,8 @@ class Exchange:
     def difference(self, answer: str) -> str | None:
         actual = [line.rstrip() for line in answer.split("\n") if line.strip()]
         actual = [line for line in actual if line[0] != "#"]  # A transcript cannot expect these.
+        if any(ANY_DATE in line for line in self.expected):
+            actual = [re.sub("[0-9]{4}-[0-9]{2}-[0-9]{2}", ANY_DATE, line) for line in actual]
         if _matches(self.expected, actual):
             return None
         changes = (line for line in Differ().compare(self.expected, actual) if line[0] != "?")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from cyber.paper.description import described, suited
+from cyber.paper.description import Annex, described, suited
 from cyber.paper.layout import Layout, upper_ascii
 from cyber.paper.messages import Message, count_of_documents
 from cyber.spool.jobs import Job
@@ -19,7 +19,7 @@ _JOB = Message("IMPRESSION {number}, IMPRIMANTE {printer}", "JOB {number}, PRINT
 
 
 def pages(
-    job: Job, serials: Iterable[int], store: Store, site: str, layout: Layout
+    job: Job, serials: Iterable[int], store: Store, site: str, layout: Layout, annex: Annex
 ) -> Iterator[str]:
     """The listing in small parts, each cheap to make."""
     date = job.date
@@ -28,7 +28,7 @@ def pages(
     page = room = 0
     form, width = suited(job.format, job.order), len(str(job.count))
     for rank, serial in enumerate(serials, 1):
-        lines = described(store, serial, layout, job.english, form, f"{rank:{width}}")
+        lines = described(store, serial, layout, job.english, form, f"{rank:{width}}", annex)
         while lines:
             # A description is split only if it is longer than a page.
             if len(lines) > room:

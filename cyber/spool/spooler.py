@@ -14,6 +14,7 @@ from cyber.dialogue.meter import Meter
 from cyber.dialogue.timesharing import Slices, take_in_slices
 from cyber.dialogue.writing import in_thread
 from cyber.limits import Limits
+from cyber.paper.description import Annex
 from cyber.paper.layout import Layout, harmless
 from cyber.spool import listing
 from cyber.spool.jobs import Job, Spool, State
@@ -32,12 +33,18 @@ _TIDY_SECONDS = 3_600
 
 class Spooler:
     def __init__(
-        self, store: Store, printers: Iterable[Printer], site_name: str, limits: Limits
+        self,
+        store: Store,
+        printers: Iterable[Printer],
+        site_name: str,
+        limits: Limits,
+        annex: Annex,
     ) -> None:
         self.spool = Spool(store.folder, limits)
         self.printers = {printer.name: printer for printer in printers}
         self.down: set[str] = set()
         self._store = store
+        self._annex = annex
         self._site_name = site_name
         self._submitted: dict[int, Job] = {}  # By this process, and still waiting.
         self._failed: set[int] = set()
@@ -164,7 +171,10 @@ class Spooler:
         try:
             with draft.open("w", encoding="utf-8") as file:
                 slices = Slices()
-                for part in listing.pages(job, serials, self._store, self._site_name, layout):
+                pages = listing.pages(
+                    job, serials, self._store, self._site_name, layout, self._annex
+                )
+                for part in pages:
                     file.write(part)
                     if slices.is_over:
                         await slices.next()

@@ -22,6 +22,7 @@ class Cause(Enum):
     NOT_ALLOWED = 12, "you are not on the staff of this institution: {}"
     NO_AUTHOR_OR_DESCRIPTOR = 13, "an author or a descriptor is required"
     NO_WORD = 14, "no title, author or subject"
+    HAS_ITEMS = 15, "dossier {} has items for loan; remove them first"
     UNKNOWN_KIND = 16, "unknown kind of document: {}"
     UNKNOWN_LANGUAGE = 17, "unknown language: {}"
     UNKNOWN_FEATURE = 18, "unknown feature: {}"

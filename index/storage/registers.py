@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import lmdb
 
+# Lending keeps it, by serial and barcode. The bank reads it, so as not to cancel such a dossier.
+ITEMS_OF_DOSSIERS = "items of dossiers"
+
 
 def stored_key(register: str, key: str) -> bytes:
     return f"{register}\0{key}".encode()
@@ -54,6 +57,13 @@ class Registers:
             if not key.startswith(wanted):
                 return
             yield register_and_key(key)[1], decoded(value)
+
+    def has_items(self, serial: int) -> bool:
+        start, cursor = (
+            stored_key(ITEMS_OF_DOSSIERS, f"{serial} "),
+            self._transaction.cursor(self._tree),
+        )
+        return cursor.set_range(start) and cursor.key().startswith(start)
 
     def stored(self, key: bytes) -> bytes:
         return self._transaction.get(key, b"", self._tree)

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from index.errors import BadaduqError
-from scripts.benchmarks import exploring, printing, searching, storing, zebra
+from scripts.benchmarks import exploring, lending, printing, searching, storing, zebra
 from scripts.benchmarks.report import Report
 from scripts.benchmarks.workshop import Workshop, tell
 
@@ -18,6 +18,7 @@ _PARTS = {
     "browse": exploring.looking_around,
     "sets": exploring.sets,
     "lists": printing.catalogues,
+    "loans": lending.loans,
     "start": searching.start_up,
     "changes": storing.changes,
     "accesses": storing.cold_reads,

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from cyber.cataloguing import fields
 from cyber.cataloguing.draft import Draft
-from cyber.cataloguing.faults import Fault
 from cyber.cataloguing.keyed_form import keyed_lines
 from cyber.cataloguing.keying import read_line, transactions
+from cyber.paper.messages import Fault
 from index.records.marc import BOOK_LEADER, Field, data_field, make_record, standard_leader
 from scripts.benchmarks.matching import records_in
 from tests.cataloguing.conftest import SAGOUINE

@@ -1,0 +1,288 @@
+"""The operations. Each checks all that it must before it changes anything, or raises `Fault`."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from cyber.loans import books as kept
+from cyber.loans.books import Books, Entry, Hold, Item, Loan, OpenBooks, Reader
+from cyber.loans.money import amount
+from cyber.loans.policy import Policy, Terms
+from cyber.loans.states import Event, State, after
+from cyber.paper.messages import Fault, Message
+from index.records.kinds import kind_of
+
+LOANS, RENEWALS, REMINDERS, HOLDS = COUNTED = ("loans", "renewals", "reminders", "holds")
+PICK_UP, NOT_COLLECTED, SLIP = "pick_up", "not_collected", "slip"
+
+ALREADY_YOURS = Message(
+    "L'EXEMPLAIRE {} EST DEJA PRETE A CE LECTEUR", "ITEM {} IS ALREADY LENT TO THIS READER"
+)
+NOT_LENT = Message(
+    "CE GENRE DE DOCUMENT NE SE PRETE PAS A CE LECTEUR",
+    "THIS KIND OF DOCUMENT IS NOT LENT TO THIS READER",
+)
+TOO_MANY_LOANS = Message("LIMITE DE PRETS ATTEINTE: {}", "THE LIMIT OF LOANS IS REACHED: {}")
+RESERVED = Message(
+    "CE DOCUMENT EST RESERVE PAR UN AUTRE LECTEUR", "ANOTHER READER HAS A HOLD ON THIS DOCUMENT"
+)
+NOT_THEIRS = Message(
+    "L'EXEMPLAIRE {} N'EST PAS PRETE A CE LECTEUR", "ITEM {} IS NOT LENT TO THIS READER"
+)
+NO_MORE_RENEWALS = Message(
+    "LIMITE DE PROLONGATIONS ATTEINTE: {}", "THE LIMIT OF RENEWALS IS REACHED: {}"
+)
+NO_ITEMS = Message("CE DOSSIER N'A PAS D'EXEMPLAIRE A PRETER", "THIS DOSSIER HAS NO ITEM TO LEND")
+HAS_IT = Message("CE LECTEUR A DEJA CE DOCUMENT EN PRET", "THIS READER HAS THAT DOCUMENT ON LOAN")
+HOLDS_IT = Message("CE LECTEUR A DEJA RESERVE CE DOCUMENT", "THIS READER HAS A HOLD ON IT ALREADY")
+QUEUE_FULL = Message(
+    "LIMITE DE RESERVATIONS ATTEINTE POUR CE DOCUMENT: {}",
+    "THE LIMIT OF HOLDS ON THIS DOCUMENT IS REACHED: {}",
+)
+NO_HOLD = Message(
+    "CE LECTEUR N'A PAS RESERVE CE DOCUMENT", "THIS READER HAS NO HOLD ON THAT DOCUMENT"
+)
+OPEN_SHELF = Message(
+    "CE DOCUMENT N'EST PAS EN MAGASIN; IL EST EN LIBRE ACCES",
+    "THAT DOCUMENT IS NOT IN CLOSED STACKS; IT IS ON THE OPEN SHELVES",
+)
+BAD_AMOUNT = Message("LE SOLDE EST DE {}", "THE BALANCE IS {}")
+NOT_BLOCKED = Message("L'EXEMPLAIRE {} N'EST PAS BLOQUE", "ITEM {} IS NOT BLOCKED")
+
+
+class Letter(NamedTuple):
+    """What must be told, and to whom. Its words are for `letters` to find."""
+
+    sort: str
+    reader: Reader
+    items: list[Item]
+    until: date | None = None
+
+
+class Done(NamedTuple):
+    item: Item  # As it now is.
+    fine: int = 0
+    reader: int = 0  # Who had it, if it was on loan.
+    hold: Hold | None = None  # That it now serves.
+
+
+def due_date(policy: Policy, until: str) -> date:
+    """Worked out each time, so that a closure added later moves it."""
+    return policy.calendar.next_open(date.fromisoformat(until))
+
+
+def terms_for(books: Books, policy: Policy, reader: Reader, serial: int) -> Terms:
+    dossier = books.dossier(serial) if any(rule.kind for rule in policy.rules) else None
+    return policy.terms(reader.group, kind_of(dossier.record) if dossier else "")
+
+
+def fine_on(books: Books, policy: Policy, item: Item, today: date) -> int:
+    """What its loan would cost if it ended today."""
+    if not item.loan or (late := (today - due_date(policy, item.loan.until)).days) <= 0:
+        return 0
+    terms = terms_for(books, policy, books.reader(item.loan.reader), item.serial)
+    return min(late * terms.fine_cents, terms.most_fine_cents)
+
+
+class Circulation:
+    def __init__(
+        self, books: OpenBooks, policy: Policy, today: date, send: Callable[[Letter], None]
+    ) -> None:
+        self.books, self.policy, self.today, self.send = books, policy, today, send
+        self._day = today.isoformat()
+
+    def lend(self, number: int, barcode: str) -> Done:
+        reader, item = self.books.reader(number), self._current(barcode)
+        if item.loan and item.loan.reader == number:
+            raise Fault(ALREADY_YOURS, barcode)
+        state, terms = after(item.state, Event.LEND, barcode), self._terms(reader, item.serial)
+        holds = self.books.holds_on(item.serial)
+        claimants = [h for h in holds if h.barcode == barcode] or [
+            h for h in holds if not h.barcode
+        ]
+        if claimants and claimants[0].reader != number:
+            raise Fault(RESERVED)
+        if len(self.books.lent_to(number)) >= terms.most_loans:
+            raise Fault(TOO_MANY_LOANS, terms.most_loans)
+        loan = Loan(number, self._day, (self.today + timedelta(terms.days)).isoformat())
+        item = item._replace(state=state, loan=loan, moved=self._day)
+        self.books.save_item(item)
+        self._count(LOANS, item, reader)
+        self._end_hold(item.serial, number)
+        return Done(item)
+
+    def renew(self, barcode: str, number: int | None = None) -> Done:
+        """The period is added to the due date or, if that is past, to today."""
+        item = self._current(barcode)
+        if number is not None and (not item.loan or item.loan.reader != number):
+            raise Fault(NOT_THEIRS, barcode)
+        after(item.state, Event.RENEW, barcode)
+        assert item.loan
+        reader = self.books.reader(item.loan.reader)
+        terms = self._terms(reader, item.serial)
+        if any(not hold.barcode for hold in self.books.holds_on(item.serial)):
+            raise Fault(RESERVED)
+        if item.loan.renewals >= terms.renewals:
+            raise Fault(NO_MORE_RENEWALS, terms.renewals)
+        fine = self._charge_fine(item)
+        until = max(due_date(self.policy, item.loan.until), self.today) + timedelta(terms.days)
+        loan = Loan(reader.number, item.loan.lent, until.isoformat(), item.loan.renewals + 1)
+        self.books.save_item(item := item._replace(loan=loan, moved=self._day))
+        self._count(RENEWALS, item, reader)
+        return Done(item, fine, reader.number)
+
+    def take_back(self, barcode: str, branch: str = "") -> Done:
+        """Also for an item that comes home from another branch, or that was lost."""
+        item = self._current(barcode)
+        event = Event.RETURN if branch in ("", item.branch) else Event.RETURN_ELSEWHERE
+        return self._move(item._replace(moved=max(self._day, item.moved)), event)
+
+    def block(self, barcode: str, why: str) -> Done:
+        return self._move(self._current(barcode), Event.BLOCK, why)
+
+    def unblock(self, barcode: str) -> Done:
+        if (item := self._current(barcode)).state is not State.BLOCKED:
+            raise Fault(NOT_BLOCKED, barcode)
+        return self._move(item, Event.UNBLOCK)
+
+    def lose(self, barcode: str) -> Done:
+        item = self._current(barcode)
+        done = self._move(item, Event.LOSE)
+        reader = self.books.find_reader(done.reader)
+        if reader and (cost := terms_for(self.books, self.policy, reader, item.serial).lost_cents):
+            self.books.enter(reader.number, Entry(self._day, kept.LOSS, cost, barcode))
+            done = done._replace(fine=done.fine + cost)
+        return done
+
+    def withdraw(self, barcode: str) -> Done:
+        done = self._move(self._current(barcode), Event.WITHDRAW)
+        if not self.books.items_of(done.item.serial):  # Nothing could ever fill them.
+            self.books.save_holds(done.item.serial, [])
+        return done
+
+    def reserve(self, number: int, serial: int) -> tuple[Hold, int]:
+        """The hold and its place in the queue. An item that is in is set aside at once."""
+        reader, items = self.books.reader(number), self._reservable(number, serial)
+        holds = self.books.holds_on(serial)
+        if len(holds) >= self.policy.most_holds:
+            raise Fault(QUEUE_FULL, self.policy.most_holds)
+        self.books.save_holds(serial, [*holds, Hold(number, self._day)])
+        self._count(HOLDS, items[0], reader)
+        self.serve(serial, fetch=True)
+        return self.books.holds_on(serial)[-1], len(holds) + 1
+
+    def request(self, number: int, serial: int, barcode: str = "") -> Done:
+        """From closed stacks: the item is set aside, and a slip goes to its stack."""
+        reader, items = self.books.reader(number), self._reservable(number, serial)
+        stacked = [item for item in items if item.stack and barcode in ("", item.barcode)]
+        if not stacked:
+            raise Fault(OPEN_SHELF)
+        item = min(stacked, key=lambda item: item.state is not State.IN)
+        item, hold = self._set_aside(item, Hold(number, self._day))
+        self.books.save_holds(serial, [*self.books.holds_on(serial), hold])
+        self.send(Letter(SLIP, reader, [item], due_date(self.policy, hold.until)))
+        return Done(item, hold=hold)
+
+    def cancel_hold(self, number: int, serial: int) -> None:
+        if serial not in self.books.reserved_by(number):
+            raise Fault(NO_HOLD)
+        self._end_hold(serial, number)
+
+    def pay(self, number: int, cents: int | None, sort: str = kept.PAYMENT) -> Reader:
+        """None is the whole balance. `sort` may be a waiver."""
+        owed = self.books.reader(number).owed
+        if not 0 < (cents := owed if cents is None else cents) <= owed:
+            raise Fault(BAD_AMOUNT, amount(owed))
+        self.books.enter(number, Entry(self._day, sort, -cents))
+        return self.books.reader(number)
+
+    def expire(self, serial: int) -> int:
+        """Pass on what was not collected in time. Returns how many holds lapsed."""
+        holds = self.books.holds_on(serial)
+        lapsed = [h for h in holds if h.barcode and due_date(self.policy, h.until) < self.today]
+        for hold in lapsed:
+            item = self.books.item(hold.barcode)
+            self.send(Letter(NOT_COLLECTED, self.books.reader(hold.reader), [item]))
+            self._end_hold(serial, hold.reader)
+        return len(lapsed)
+
+    def serve(self, serial: int, *, fetch: bool = False) -> None:
+        """Give each item that is in to the first who waits. With `fetch`, it is on its shelf."""
+        holds = self.books.holds_on(serial)
+        waiting = [place for place, hold in enumerate(holds) if not hold.barcode]
+        if not waiting:
+            return
+        available = (item for item in self.books.items_of(serial) if item.state is State.IN)
+        for place, item in zip(waiting, available, strict=False):
+            item, holds[place] = self._set_aside(item, holds[place])
+            reader, until = (
+                self.books.reader(holds[place].reader),
+                due_date(self.policy, holds[place].until),
+            )
+            for sort in (SLIP, PICK_UP) if fetch and item.stack else (PICK_UP,):
+                self.send(Letter(sort, reader, [item], until))
+        self.books.save_holds(serial, holds)
+
+    def _current(self, barcode: str) -> Item:
+        """Holds lapse on their day, whether or not the daily run was made."""
+        self.expire(self.books.item(barcode).serial)
+        return self.books.item(barcode)
+
+    def _terms(self, reader: Reader, serial: int) -> Terms:
+        if not (terms := terms_for(self.books, self.policy, reader, serial)).days:
+            raise Fault(NOT_LENT)
+        return terms
+
+    def _reservable(self, number: int, serial: int) -> list[Item]:
+        self.expire(serial)
+        items = self.books.items_of(serial)
+        if all(item.state is State.LOST for item in items):
+            raise Fault(NO_ITEMS)
+        if any(item.loan and item.loan.reader == number for item in items):
+            raise Fault(HAS_IT)
+        if serial in self.books.reserved_by(number):
+            raise Fault(HOLDS_IT)
+        self._terms(self.books.reader(number), serial)
+        return items
+
+    def _set_aside(self, item: Item, hold: Hold) -> tuple[Item, Hold]:
+        item = item._replace(state=after(item.state, Event.SET_ASIDE, item.barcode))
+        self.books.save_item(item)
+        until = self.today + timedelta(self.policy.pick_up_days)
+        return item, hold._replace(barcode=item.barcode, until=until.isoformat())
+
+    def _end_hold(self, serial: int, number: int) -> None:
+        holds = self.books.holds_on(serial)
+        for hold in (hold for hold in holds if hold.reader == number):
+            self.books.save_holds(serial, [other for other in holds if other is not hold])
+            item = self.books.find_item(hold.barcode) if hold.barcode else None
+            if item and item.state is State.SET_ASIDE:
+                self.books.save_item(item._replace(state=after(item.state, Event.RELEASE, "")))
+            self.serve(serial)
+
+    def _move(self, item: Item, event: Event, note: str = "") -> Done:
+        """Any event that leaves the item with no reader. A hold that it served keeps its place."""
+        state, loan = after(item.state, event, item.barcode), item.loan
+        fine = self._charge_fine(item)
+        if loan:
+            self.books.append(
+                kept.PAST_LOANS, f"{self._day} {item.barcode}", [loan.reader, loan.lent]
+            )
+        self.books.save_item(item := item._replace(state=state, loan=None, note=note))
+        holds = self.books.holds_on(item.serial)
+        self.books.save_holds(
+            item.serial,
+            [Hold(*hold[:2]) if hold.barcode == item.barcode else hold for hold in holds],
+        )
+        self.serve(item.serial)
+        served = (hold for hold in self.books.holds_on(item.serial) if hold.barcode == item.barcode)
+        now = self.books.find_item(item.barcode) or item
+        return Done(now, fine, loan.reader if loan else 0, next(served, None))
+
+    def _charge_fine(self, item: Item) -> int:
+        if (fine := fine_on(self.books, self.policy, item, self.today)) and item.loan:
+            self.books.enter(item.loan.reader, Entry(self._day, kept.FINE, fine, item.barcode))
+        return fine
+
+    def _count(self, what: str, item: Item, reader: Reader) -> None:
+        self.books.count(self._day, what, item.branch, reader.group, item.serial)

@@ -1,0 +1,115 @@
+"""At a terminal. docs/transcripts/staff/desk.txt has the usual round."""
+
+import fcntl
+import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from threading import Barrier
+
+from cyber.loans import desk
+from tests.loans.conftest import STAFF
+from tests.running import Call, add_user, command, configure, serving
+
+
+def test_two_desks_racing_for_one_item_give_one_loan(loans):
+    add_user(loans.bank, 91, "staff")
+    together = Barrier(2)
+
+    def lend(call):
+        together.wait()
+        return call.ask("A1")[0]
+
+    with ExitStack() as stack, ThreadPoolExecutor(2) as threads:
+        hosts = [stack.enter_context(serving(loans.bank)) for _ in range(2)]
+        for ports in ([hosts[0].telnet] * 2, [host.telnet for host in hosts]):
+            calls = [stack.enter_context(Call(port, b"91")) for port in ports]
+            for card, call in enumerate(calls, 1):
+                call.ask("$PRET")
+                call.ask(str(card))
+            for _ in range(5):
+                answers = sorted(threads.map(lend, calls))
+                assert (answers[0][:9], "ECHEANCE" in answers[1]) == ("*** REFUS", True)
+                assert "RENDU" in calls[0].ask("$RENDRE A1")[0]
+
+
+def test_a_loan_is_on_disk_before_it_is_acknowledged(loans):
+    add_user(loans.bank, 91, "staff")
+    with serving(loans.bank) as host, Call(host.telnet, b"91") as call:
+        assert "ECHEANCE" in call.ask("$PRET 1 A1")[1]
+        host.process.kill()
+    assert "\nA1,1," in loans.exported()["loans"]
+
+
+def test_a_bad_scan_a_busy_bank_or_a_pause_lends_nothing_by_mistake(loans, monkeypatch):
+    lock = os.open(loans.bank, os.O_RDONLY)
+    monkeypatch.setattr("cyber.dialogue.writing._PATIENCE_SECONDS", 0.05)
+    _, _, bad, busy, lent, twice, late = loans.desk(
+        *("$PRET", "0001", "X9"),
+        *(lambda: fcntl.flock(lock, fcntl.LOCK_EX), "A1", lambda: os.close(lock), "a1", "A1"),
+        *(lambda: monkeypatch.setattr(desk, "_CARD_SECONDS", 0), "B1"),
+    )
+    assert bad == "*** REFUS: NI CARTE NI EXEMPLAIRE: X9\nLECTEUR 1: UN EXEMPLAIRE A PRETER"
+    assert ("RIEN N'EST ENREGISTRE" in busy, "ECHEANCE" in lent) == (True, True)
+    assert ("DEJA PRETE A CE LECTEUR" in twice, "LA CARTE A EXPIRE" in late) == (True, True)
+
+
+def test_only_staff_learn_who_has_a_book(loans):
+    loans.desk("$PRET 1 A1")
+    typed = [
+        "SAGOUINE",
+        "=",
+        "$RESERVER",
+        "$COMPTE",
+        "$COMPTE 1",
+        "$PROLONGER A1",
+        "$RENONCER 12 1",
+    ]
+    answers = loans.reader(2, *typed, "$EXEMPLAIRE A1", "$RENONCER A1")
+    assert "EXEMPL.: A1 CENTRALE PRETE; ECHEANCE" in answers[1]
+    assert "RESERVE, RANG 1" in answers[2]
+    assert "RESERVATIONS: 1\n  0000012 La Sagouine" in answers[3]
+    assert [answer[:17] for answer in answers[4:8]] == [
+        "SEUL LE PERSONNEL",
+        "A1: L'EXEMPLAIRE ",
+        "SEUL LE PERSONNEL",
+        "$EXEMPLAIRE EST R",
+    ]
+    assert ("Tremblay" in "".join(answers), "ANNULEE" in answers[8]) == (False, True)
+    assert "LECTEUR 1 Tremblay, Marie" in loans.desk("$EXEMPLAIRE A1")[0]
+    assert "ECHEANCE" in loans.reader(1, "$PROLONGER")[0]
+    assert "PAS INSCRIT" in loans.reader(8, "$COMPTE")[0]
+    found = command("search", "--bank", loans.bank, "KAMOURASKA").output
+    assert found.endswith("EXEMPL.: B1 CENTRALE DISPONIBLE\n         B2 ANNEXE DISPONIBLE\n")
+
+
+def test_a_request_prints_a_slip_in_its_stack_if_the_item_is_in_and_not_blocked(loans):
+    configure(loans.bank, '[printers.ISS]\n[printers.BAS]\n[loans.printers]\ncave = "bas"')
+    loans.desk("$BLOQUER C1 reliure")
+    assert loans.reader(1, "$DEMANDER 36")[0].startswith("L'EXEMPLAIRE C1 EST BLOQUE")
+    assert loans.printed() == []
+    loans.desk("$DEBLOQUER C1")
+    open_shelf, asked = loans.reader(1, "$DEMANDER A1", "$REQUEST 0000036")
+    assert ("LIBRE ACCES" in open_shelf, "DEMANDE AU MAGASIN" in asked) == (True, True)
+    assert "MIS DE COTE" in loans.reader(2, "$DEMANDER C1")[0]
+    (slip,) = loans.printed("BAS")
+    assert ("Tremblay" in slip, "C1  Revue" in slip, loans.printed("ISS")) == (True, True, [])
+
+
+def test_a_lost_item_is_charged_for_and_may_turn_up(loans):
+    loans.configure("lost_cents = 2500")
+    _, lost, refused, stays, found, _, _, _, gone = loans.desk(
+        *("$PRET 1 A1", "$PERDU A1", "$PRET 2 A1", "$COMPTE 1", "$RENDRE A1", "$REMETTRE 1"),
+        *("$LECTEUR marie", "$LECTEUR 1 RETIRER", "O"),
+    )
+    assert "PERDU; AMENDE 25.00" in lost
+    assert ("DECLARE PERDU" in refused, "SOLDE: 25.00" in stays) == (True, True)
+    assert ("DISPONIBLE" in found, "LECTEUR 1 RETIRE" in gone) == (True, True)
+
+
+def test_a_clerk_whose_account_is_closed_in_mid_command_saves_nothing(loans):
+    def demote():
+        assert (
+            command("user", "change", STAFF, "--bank", loans.bank, "--role", "reader").status == 0
+        )
+
+    assert "VOTRE COMPTE A CHANGE" in loans.desk("$LECTEUR 9", "Neuf", "", "", "", demote, "")[-1]
