@@ -2,11 +2,14 @@
 
 import asyncio
 import logging
+import re
 import ssl
+from collections import deque
 from typing import Any, cast
 
 from telnetlib3 import telopt
 from telnetlib3.server_base import BaseServer
+from telnetlib3.stream_writer import TelnetWriter
 
 from cyber.lines.exchange import Exchange
 from cyber.lines.tcp import TcpCall
@@ -20,9 +23,10 @@ _LONGEST_SUBNEGOTIATION = 1_024  # The library would gather a million bytes, at 
 
 _OFFERED = {telopt.ECHO, telopt.SGA, telopt.BINARY, telopt.TM}
 _ACCEPTED = {telopt.NAWS, telopt.SGA, telopt.BINARY, telopt.TTYPE}
-_ALL_OPTIONS = {bytes([code]) for code in range(256)}
 # The library would agree to line mode, compression and much else that we do not handle.
-_NEVER_OFFERED, _NEVER_ACCEPTED = _ALL_OPTIONS - _OFFERED, _ALL_OPTIONS - _ACCEPTED
+_NEVER_OFFERED = {bytes([code]) for code in range(256)} - _OFFERED
+_BARE_RETURN = re.compile(rb"\r(?=[^\n\0])")
+_HERE = b"\r\n[BADADUQ]\r\n"
 
 # It logs every oddity of every client, which would let any caller fill the log.
 logging.getLogger("telnetlib3").setLevel(logging.CRITICAL)
@@ -40,6 +44,31 @@ class _Inlet:
 
     def exception(self) -> None:
         return None
+
+
+class _Options(TelnetWriter):
+    """RFC 854 has every request for a change answered. The library leaves some in silence."""
+
+    def handle_will(self, opt: bytes) -> None:
+        if opt not in _ACCEPTED:
+            self.send_iac(telopt.IAC + telopt.DONT + opt)
+        elif not self.remote_option.enabled(opt):
+            self.iac(telopt.DO, opt)  # Not sent again if this is the answer to ours.
+            super().handle_will(opt)
+
+    def handle_wont(self, opt: bytes) -> None:
+        if self.remote_option.enabled(opt):
+            self.iac(telopt.DONT, opt)
+        self.remote_option[opt] = False
+
+    def handle_dont(self, opt: bytes) -> None:
+        if self.local_option.enabled(opt) and opt != telopt.TM:  # A timing mark is no state.
+            self.iac(telopt.WONT, opt)
+
+    def handle_subnegotiation(self, buf: deque[bytes]) -> None:
+        """The library would act on those of options never agreed, compression among them."""
+        if buf[0] == telopt.NAWS or [*buf][:2] == [telopt.TTYPE, telopt.IS]:
+            super().handle_subnegotiation(buf)
 
 
 class _Negotiator(BaseServer):
@@ -66,11 +95,10 @@ class _Negotiator(BaseServer):
             self._asked_for_type = True
             telnet.request_ttype()
 
-    def _mccp3_start(self) -> None:
-        """A client can ask for this unbidden, and then send a compression bomb."""
-
 
 class TelnetCall(TcpCall):
+    _after_return = False
+
     def __init__(self, exchange: Exchange, line: str, tls: ssl.SSLContext | None) -> None:
         super().__init__(exchange, line, Wiring(exchange.site.profiles["plain"]), Echo.NONE, tls)
 
@@ -84,6 +112,11 @@ class TelnetCall(TcpCall):
         return Echo.FULL if self._telnet.will_echo else Echo.NONE
 
     def write(self, data: bytes) -> None:
+        # LF or NUL must follow CR. A paced line may send the CR by itself.
+        held = b"\r" * self._after_return
+        if _BARE_RETURN.search(held + data) and not self._telnet.outbinary:
+            data = _BARE_RETURN.sub(b"\r\0", held + data).removeprefix(held)
+        self._after_return = (held + data).endswith(b"\r")
         super().write(data.replace(telopt.IAC, 2 * telopt.IAC))
 
     def _begin(self) -> None:
@@ -92,13 +125,15 @@ class TelnetCall(TcpCall):
         self._negotiator = _Negotiator(
             _waiter_connected=self._negotiated,
             encoding=False,
+            writer_factory=_Options,
             connect_maxwait=_NEGOTIATION_SECONDS,
             reader_factory=cast(type, lambda: _Inlet(teletype)),
         )
         self._negotiator.connection_made(self._socket)
         telnet = self._telnet = cast(Any, self._negotiator.writer)
         telnet.slc_simulated = False
-        telnet.always_wont, telnet.always_dont = _NEVER_OFFERED, _NEVER_ACCEPTED
+        telnet.always_wont = _NEVER_OFFERED
+        telnet.set_iac_callback(telopt.AYT, lambda _: self.write(_HERE))
         for command in (telopt.IP, telopt.BRK, telopt.AO):
             telnet.set_iac_callback(command, lambda _: teletype.receive_break())
         for command, key in ((telopt.EC, b"\b"), (telopt.EL, b"\x15"), (telopt.EOF, b"\x04")):

@@ -152,6 +152,32 @@ def test_a_clients_own_negotiation_is_no_part_of_its_first_line(host):
         assert call.send(b"0\r\n") == b"0\r\nS.V.P.\r\n? "
 
 
+def test_each_telnet_request_for_a_change_is_answered_and_no_other(host):
+    will, wont, do, dont = (IAC + bytes([code]) for code in range(251, 255))
+    echo, naws, ttype, speed = b"\x01", b"\x1f", b"\x18", b"\x20"
+    compression, charset = b"\xff\xfa\x56\xff\xf0", b"\xff\xfa\x2a\x01;UTF-8\xff\xf0"
+    with Call(host.telnet) as call:
+        for said, answered in [
+            (do + echo + will + naws + wont + ttype, b""),
+            (dont + echo + dont + echo, wont + echo),
+            (wont + naws + wont + naws, dont + naws),
+            (will + speed + will + speed, (dont + speed) * 2),
+            (will + ttype + will + ttype, do + ttype + b"\xff\xfa\x18\x01\xff\xf0"),
+            (compression + charset + b"\xff\xfa\x18\x01\xff\xf0", b""),
+            (IAC + b"\xf6", b"\r\n[BADADUQ]\r\n"),
+        ]:
+            heard = call.send(said + b"\r\n").removesuffix(b"S.V.P.\r\n? ")
+            assert heard in (answered, answered + b"\r\n")
+
+
+def test_on_telnet_lf_or_nul_follows_each_cr(demo_bank):
+    configure(demo_bank, '[terminals.bare]\nnewline = "cr"')
+    with serving(demo_bank) as host, Call(host.telnet) as call:
+        assert b"\r\0" not in call.send(b"$VITESSE 9600\r\n") + call.send(b"$AIDE\r\n")
+        call.socket.sendall(b"$TTY BARE\r\nBYE\r\n")
+        assert call.read(until=b"never").endswith(b"BARE\r\0S.V.P.\r\0? AU REVOIR\r")
+
+
 def test_keep_alives_and_strange_bytes_do_not_end_the_query(host):
     with Call(host.telnet) as call:
         call.ask("A=MAILLET")
