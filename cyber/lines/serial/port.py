@@ -95,6 +95,16 @@ class Port(asyncio.Protocol):
             raise OSError(errno.ENODEV, "the device has gone")
 
 
+def _mark_faults(descriptor: int) -> None:
+    """Or a BREAK reads as NUL, and noise as text."""
+    try:
+        modes = termios.tcgetattr(descriptor)
+        modes[0] |= termios.PARMRK | termios.INPCK
+        termios.tcsetattr(descriptor, termios.TCSANOW, modes)
+    except termios.error as error:
+        raise OSError(*error.args) from None
+
+
 @asynccontextmanager
 async def opened(line: SerialLine) -> AsyncIterator[Port]:
     """Raises `OSError`."""
@@ -113,10 +123,7 @@ async def opened(line: SerialLine) -> AsyncIterator[Port]:
     port.transport = transport
     try:
         transport.set_write_buffer_limits(_BUFFER_BYTES)
-        descriptor = transport.get_extra_info("serial").fileno()
-        modes = termios.tcgetattr(descriptor)
-        modes[0] |= termios.PARMRK | termios.INPCK  # Or a BREAK reads as NUL, and noise as text.
-        termios.tcsetattr(descriptor, termios.TCSANOW, modes)
+        _mark_faults(transport.get_extra_info("serial").fileno())
         port.has_pins = (await transport.get_modem_pins()).car.to_bool() is not None
         yield port
     finally:
