@@ -1,6 +1,7 @@
 """Sending a notice by SMTP."""
 
 import re
+from base64 import b64encode
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 SECURITIES = ("starttls", "tls", "none")
 _ADDRESS = re.compile(r"[A-Za-z0-9_+'-]+(?:\.[A-Za-z0-9_+'-]+)*@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)*")
 _PATIENCE_SECONDS = 30
+_NOT_THE_RECIPIENT = (421, 530)  # The server is closing, or wants a password or TLS first.
 
 
 class Relay(NamedTuple):
@@ -69,7 +71,8 @@ class Mailer:
             client.rset()
             if (reply := client.mail(self._relay.sender))[0] != 250:
                 raise smtplib.SMTPResponseException(*reply)
-            reply = client.rcpt(notice.email)
+            if (reply := client.rcpt(notice.email))[0] in _NOT_THE_RECIPIENT:
+                raise smtplib.SMTPResponseException(*reply)
         except (OSError, UnicodeError) as error:
             self.close()
             raise RelayDown(f"{self._relay.address}: {_said(error)}") from None
@@ -104,7 +107,7 @@ class Mailer:
         self._client.ehlo_or_helo_if_needed()
         if relay.password_file:
             password = relay.password_file.read_text("utf-8-sig").rstrip("\r\n")
-            self._client.login(relay.user, password)
+            _log_in(self._client, relay.user, password)
         return self._client
 
     def _message(self, notice: Notice, token: str) -> bytes:
@@ -115,13 +118,32 @@ class Mailer:
         sender = self._relay.sender
         message = EmailMessage(SMTP.clone(cte_type="7bit"))
         message["From"], message["To"] = sender, notice.email
-        # The library would decode an encoded word, and so let a title write a header.
-        message["Subject"] = harmless(notice.subject).replace("=?", "= ?")
         message["Date"] = formatdate(localtime=True)
         message["Message-ID"] = f"<{token}@{sender.partition('@')[2]}>"
         message["Auto-Submitted"] = "auto-generated"
         message.set_content(notice.text)
-        return message.as_bytes()
+        return _subject(harmless(notice.subject)) + message.as_bytes()
+
+
+def _subject(text: str) -> bytes:
+    """`EmailMessage` would lose a space between encoded words, and decode one that a title has."""
+    from email.header import Header
+
+    is_plain = text.isascii() and "=?" not in text and len(text) < 68  # Then it fits one line.
+    header = Header(text, "us-ascii" if is_plain else "utf-8", 76, "Subject")
+    return b"Subject: %b\r\n" % header.encode(linesep="\r\n").encode()
+
+
+def _log_in(client: "smtplib.SMTP", user: str, password: str) -> None:
+    import smtplib
+
+    if (user + password).isascii():
+        client.login(user, password)
+        return
+    # RFC 4616 has them in UTF-8, which smtplib will not send.
+    reply = client.docmd("AUTH", "PLAIN " + b64encode(f"\0{user}\0{password}".encode()).decode())
+    if reply[0] != 235:
+        raise smtplib.SMTPAuthenticationError(*reply)
 
 
 def _said(error: OSError | UnicodeError) -> str:

@@ -1,6 +1,11 @@
+from contextlib import closing
+
 import pytest
 from aiosmtpd.smtp import AuthResult
 
+from cyber.address import Address
+from cyber.notices.mail import Mailer, Relay, RelayDown
+from cyber.notices.outbox import Notice
 from tests.dying import DIED, run_and_die
 from tests.host.talking import talk
 from tests.mailing import free_port, mail_server, mail_settings
@@ -77,11 +82,12 @@ def test_a_host_sends_alerts_at_its_hour(bank, library):
 
 
 @pytest.mark.filterwarnings("ignore:Requiring AUTH")
-def test_mail_goes_with_a_password_and_a_title_writes_no_header(bank, library):
+@pytest.mark.parametrize("password", ["secret", "sécret"])
+def test_mail_goes_with_a_password_and_a_title_writes_no_header(bank, library, password):
     def authenticator(server, session, envelope, mechanism, given):
-        return AuthResult(success=(given.login, given.password) == (b"me", b"secret"))
+        return AuthResult(success=(given.login, given.password) == (b"me", password.encode()))
 
-    (bank / "password").write_text("secret\n")
+    (bank / "password").write_text(f"{password}\n")
     with mail_server(
         authenticator=authenticator, auth_require_tls=False, auth_required=True
     ) as box:
@@ -94,6 +100,19 @@ def test_mail_goes_with_a_password_and_a_title_writes_no_header(bank, library):
     assert message["Subject"] == "ALERTE EAU: 1 NOUVEAU DOCUMENT"
     assert "eau gelée" in message.get_content()
     assert printed(bank) == []
+
+
+def test_a_subject_arrives_whole_and_a_relay_that_wants_a_password_refuses_no_reader():
+    subjects = ["ALERTE À RÉSERVATION: - 1 RÉSERVATION: ÉTÉ - 沈从文", "=?utf-8?q?=0ABcc:_x?="]
+    with mail_server() as box:
+        relay = Relay(Address("127.0.0.1", box.port), "a@b.org", "none", "", None)
+        with closing(Mailer(relay)) as mailer:
+            for subject in subjects:
+                mailer.send(Notice(1, "", subject, "", "", "c@d.org"), "t", list)
+            box.recipient_reply = "530 Authentication required"
+            with pytest.raises(RelayDown):
+                mailer.send(Notice(1, "", "", "", "", "c@d.org"), "t", list)
+    assert [message["Subject"] for message in box.messages] == subjects
 
 
 def test_mail_waits_for_its_server_and_is_printed_if_refused_for_good(bank, library):
