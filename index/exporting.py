@@ -7,9 +7,11 @@ from typing import BinaryIO
 
 from index.errors import RecordError
 from index.formats import headings, iso2709, marc_columns, marcjson, marcxml, ris, sheets
+from index.formats.conforming import for_iso2709, for_marcxml
 from index.formats.tables import as_text
 from index.records.carrying import carrying
 from index.records.dossier import Dossier
+from index.records.marc import Record
 from index.worksheets.elements import ELEMENTS, INSTITUTION, NUMBER
 from index.worksheets.view import kept_in
 
@@ -33,10 +35,19 @@ def export(
     file.writelines(_WRITERS[form](dossiers, call_number_field, complain))
 
 
+def _conforming(
+    dossier: Dossier, nearest: Callable[[Record], tuple[Record, list[str]]], complain: Complain
+) -> Record:
+    record, changes = nearest(carrying(dossier))
+    for change in dict.fromkeys(changes):
+        complain(dossier, change, False)
+    return record
+
+
 def _marc(dossiers: Dossiers, _: str, complain: Complain) -> Iterator[bytes]:
     for dossier in dossiers():
         try:
-            yield iso2709.written(carrying(dossier))
+            yield iso2709.written(_conforming(dossier, for_iso2709, complain))
         except RecordError as error:
             complain(dossier, str(error), True)
 
@@ -44,9 +55,7 @@ def _marc(dossiers: Dossiers, _: str, complain: Complain) -> Iterator[bytes]:
 def _marcxml(dossiers: Dossiers, _: str, complain: Complain) -> Iterator[bytes]:
     yield marcxml.OPENING
     for dossier in dossiers():
-        if marcxml.FORBIDDEN.search("".join(dossier.record.contents)):
-            complain(dossier, "a control character was left out, since XML cannot carry it", False)
-        yield marcxml.written(carrying(dossier))
+        yield marcxml.written(_conforming(dossier, for_marcxml, complain))
     yield marcxml.CLOSING
 
 

@@ -1,7 +1,8 @@
 """Fitting text to a device. Everything shown or printed passes through here."""
 
-import unicodedata
 from typing import NamedTuple
+
+from index.text.folding import composed
 
 # Controls never reach a device as controls, and direction overrides cannot reorder a line.
 _HARMLESS: dict[int, str | None] = {
@@ -16,7 +17,7 @@ _FIRST_COMBINING = "\u0300"  # Each character before it takes one column.
 def harmless(text: str) -> str:
     if not text.isprintable():
         text = text.translate(_HARMLESS)
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return text if text.isascii() else composed(text)
 
 
 def upper_ascii(text: str) -> str:

@@ -1,8 +1,9 @@
 """Transcripts: what the paper of a printing terminal would show."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from difflib import Differ
+from difflib import SequenceMatcher
 from pathlib import Path
 
 from cyber.dialogue.session import READY
@@ -28,7 +29,7 @@ class Exchange:
             actual = [re.sub("[0-9]{4}-[0-9]{2}-[0-9]{2}", ANY_DATE, line) for line in actual]
         if _matches(self.expected, actual):
             return None
-        changes = (line for line in Differ().compare(self.expected, actual) if line[0] != "?")
+        changes = _changes(self.expected, actual)
         heading = "at the start" if self.typed is None else f"after ? {self.typed}"
         return "\n".join(map(harmless, [f"line {self.line_number}, {heading}", *changes]))
 
@@ -40,6 +41,13 @@ class Transcript:
     @property
     def starts_logged_in(self) -> bool:
         return self.exchanges[0].expected[-1] == READY
+
+
+def _changes(expected: list[str], actual: list[str]) -> Iterator[str]:
+    """difflib's `Differ` pairs similar lines, which takes minutes for a long listing."""
+    for step, start, end, first, last in SequenceMatcher(None, expected, actual).get_opcodes():
+        yield from (f"{' ' if step == 'equal' else '-'} {line}" for line in expected[start:end])
+        yield from (f"+ {line}" for line in actual[first:last] if step != "equal")
 
 
 def _matches(expected: list[str], actual: list[str]) -> bool:

@@ -39,7 +39,7 @@ Entry = tuple[str, dict[str, str]]  # Its type, and its fields still in LaTeX.
 
 
 def recognises(text: str) -> bool:
-    entry = r"(?im)^\s*?@(?:(?:string|comment|preamble)\s*[{(]|[a-z]+\s*[{(]\s*[^\s,]*\s*,)"
+    entry = r"(?im)^[^\S\n]*@(?:(?:string|comment|preamble)\s*[{(]|[a-z]+\s*[{(]\s*+[^\s,]*\s*,)"
     return re.search(entry, text) is not None
 
 

@@ -35,8 +35,8 @@ def kind_for(cited_type: str) -> str:
 
 
 def type_for(kind: str) -> str:
-    """RIS's."""
-    return _KINDS.get(kind, "book").split()[0].upper()
+    """RIS's, which has none for a review."""
+    return "GEN" if kind == "COMPTE-RENDU" else _KINDS.get(kind, "book").split()[0].upper()
 
 
 def reference(volume: str, issue: str, pages: str) -> str:

@@ -8,6 +8,7 @@ from index.errors import RecordError
 from index.records.marc import BOOK_LEADER, Field, Record, make_record
 from index.worksheets.values import cleaned
 
+_MOST_LINES = 1_000  # Each element is compared with the others of its record.
 _NUMBERS = "[0-9]+[a-z]?(?:[,/-][0-9]+[a-z]?)*"  # A double volume, or a part of one.
 _VOLUME = rf"((?:(?:Bd|Band|Heft|Nr|no|n°|vol|v|t)\.? ?)?{_NUMBERS})\.?\Z"
 _AFTER_A_SEMICOLON = re.compile(r" ?[;|] ?([^;|]*)\Z")
@@ -32,6 +33,8 @@ def coded_lines(lines: list[str], form: re.Pattern[str]) -> tuple[list[CodedLine
     found: list[CodedLine] = []
     warnings = []
     filled = [line.rstrip() for line in lines if line.strip()]
+    if len(filled) > _MOST_LINES:
+        raise RecordError(f"no end of record within {_MOST_LINES:,} lines")
     margin = min(len(line) - len(line.lstrip()) for line in filled)
     for line in (line[margin:] for line in filled):
         if coded := form.match(line):
@@ -42,7 +45,7 @@ def coded_lines(lines: list[str], form: re.Pattern[str]) -> tuple[list[CodedLine
         else:
             if not line[0].isspace():
                 warnings.append(f"a line with no code was joined to the last: {cleaned(line)[:50]}")
-            found[-1] = found[-1]._replace(more=cleaned(f"{found[-1].more} {line}"))
+            found[-1] = found[-1]._replace(more=f"{found[-1].more} {cleaned(line)}".strip())
     return found, warnings
 
 

@@ -14,7 +14,7 @@ from itertools import accumulate, pairwise
 from index.errors import RecordError
 from index.formats.charsets import AS_WINDOWS, Clues, decode_record
 from index.formats.incoming import LARGEST_PIECE, TOO_LARGE, Incoming, Piece, Reading
-from index.records.marc import Record, is_control, standard_leader, well_formed
+from index.records.marc import Record, standard_leader
 from index.records.unimarc import is_unimarc
 
 _RECORD_END, _FIELD_END = b"\x1d", b"\x1e"
@@ -140,13 +140,10 @@ def _in_directory_order(fields: list[str], body: bytes, offsets: list[bytes]) ->
 
 
 def written(record: Record) -> bytes:
-    """In UTF-8. Raises `RecordError` for what the format cannot hold."""
+    """In UTF-8, from `conforming.for_iso2709`. Raises `RecordError` if it is too long."""
     directory, body = bytearray(), bytearray()
     for tag, data in record.fields:
-        text = data if is_control(tag) else well_formed(data)
-        if not is_control(tag) and len(text) == 2:  # Readers want something in every field.
-            text += "\x1fa"
-        field = (text or "  ").encode() + _FIELD_END
+        field = (data or "  ").encode() + _FIELD_END  # Readers want something in every field.
         if len(field) > 9_999:
             raise RecordError(f"field {tag} is over ISO 2709's 9,999 bytes; export it as marcxml")
         directory += b"%b%04d%05d" % (tag.encode(), len(field), len(body))

@@ -1,7 +1,8 @@
 """ISO 5426, the eight-bit Latin character set of older UNIMARC files."""
 
 import re
-import unicodedata
+
+from index.text.folding import composed
 
 UNKNOWN = "\ufffd"
 # Rows A0 to F0. A dot stands for a place that has no character.
@@ -33,7 +34,7 @@ _UNLIKELY = re.compile(
 
 def decode(field: bytes) -> str:
     reordered = _ACCENTS_THEN_LETTER.sub(rb"\2\1", field)
-    return unicodedata.normalize("NFC", reordered.decode("latin-1").translate(_TABLE))
+    return composed(reordered.decode("latin-1").translate(_TABLE))
 
 
 def oddities(data: bytes) -> int:

@@ -5,9 +5,10 @@ each character set in only one half of the byte range.
 """
 
 import re
-import unicodedata
 
 from pymarc.marc8_mapping import CODESETS, ODD_MAP
+
+from index.text.folding import composed
 
 UNKNOWN = "\ufffd"
 _ASCII, _ANSEL, _EAST_ASIAN = 0x42, 0x45, 0x31
@@ -42,7 +43,7 @@ _UNLIKELY = re.compile(
 )
 _PINYIN = re.compile(rb"\xe9[aiou]")
 # East Asian text that went through XML, which dropped its escapes and spelled out its punctuation.
-_STRIPPED_EAST_ASIAN = re.compile(rb"(?<!\x1b)\$1((?:[!-~]{3})+?)\(B")
+_STRIPPED_EAST_ASIAN = re.compile(rb"(?<!\x1b)\$1((?:[!-~]{3}){1,3333}?)\(B")
 _ENTITIES = {b"&lt;": b"<", b"&gt;": b">", b"&quot;": b'"', b"&apos;": b"'", b"&amp;": b"&"}
 
 
@@ -70,7 +71,7 @@ def decode(field: bytes) -> str:
     text = field.decode() if plain else _translated(field)
     if "&#x" in text:
         text = _REFERENCE.sub(_referenced, text)
-    return unicodedata.normalize("NFC", text)
+    return composed(text)
 
 
 def _referenced(reference: re.Match[str]) -> str:

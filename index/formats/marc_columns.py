@@ -12,7 +12,7 @@ from index.worksheets.values import cleaned
 
 Fields = list[tuple[str, str]]  # Each cell's heading and text.
 
-_HEADING = re.compile(r"=?(LDR|[0-9]{3}) *([0-9\\#_]{2})? *((?:\$?[a-z] *|\$[0-9] *)*)")
+_HEADING = re.compile(r"=?(LDR|[0-9]{3}) *+([0-9\\#_]{2})? *+((?:\$?[a-z] *|\$[0-9] *)*)")
 # Several subfields share a cell, and only their punctuation tells where each starts.
 _LEADS_TO = {"b": " [:=;]", "c": " /|,", "v": " ;", "x": " --", "y": " --", "z": " --", "d": ","}
 

@@ -1,13 +1,13 @@
 """MarcEdit's text form (.mrk): `=245  10$aTitle`, with \\ for a blank and {dollar} for $."""
 
 import re
-import unicodedata
 
 from index.errors import RecordError
 from index.formats.incoming import Incoming, Reading, paragraphs
 from index.formats.textfile import TextFile
 from index.records import marc
 from index.records.marc import SUBFIELD, Field
+from index.text.folding import composed
 
 _FIELD = re.compile(r"=([0-9A-Za-z]{3})(?:  |[ \t]|\Z)(.*)")
 _LEADER_TAGS = ("LDR", "000")
@@ -52,17 +52,19 @@ def _starts_record(line: str, previous: str) -> bool:
 
 
 def decode(lines: list[str]) -> Incoming:
-    found: list[tuple[str, str]] = []
+    found: list[tuple[str, list[str]]] = []
     for line in filter(str.strip, lines):
         if re.search("[\x1d-\x1f]", line):
             raise RecordError("one of MARC's delimiters is inside a line")
         if field := _FIELD.match(line):
-            found.append((field[1], field[2]))
+            found.append((field[1], [field[2]]))
         else:  # An editor has wrapped the line.
-            found[-1] = found[-1][0], f"{found[-1][1].rstrip()} {line.strip()}"
+            parts = found[-1][1]
+            parts[-1:] = parts[-1].rstrip(), line.strip()
+    (_, first), *others = ((tag, " ".join(parts)) for tag, parts in found)
     warnings: list[str] = []
-    leader = marc.checked_leader(found[0][1].replace("\\", " "), warnings)
-    return Incoming(marc.make_record(leader, (_field(*each) for each in found[1:])), warnings)
+    leader = marc.checked_leader(first.replace("\\", " "), warnings)
+    return Incoming(marc.make_record(leader, (_field(*each) for each in others)), warnings)
 
 
 def _field(tag: str, text: str) -> Field:
@@ -74,7 +76,7 @@ def _field(tag: str, text: str) -> Field:
             re.sub(r"[\\#_]", " ", indicators) + f"${rest}".replace("$", SUBFIELD)
         )
     if "{" in data:
-        data = unicodedata.normalize("NFC", _MNEMONIC.sub(_spelled, data))
+        data = composed(_MNEMONIC.sub(_spelled, data))
     return Field(tag, data)
 
 

@@ -21,7 +21,6 @@ from index.records.marc import (
     checked_tag,
     is_control,
     make_record,
-    well_formed,
 )
 
 _PREFIX = r"(?:[\w.-]+:)?"
@@ -33,11 +32,10 @@ _MARC_CONTENT = re.compile(rf"<{_PREFIX}(?:leader|controlfield|datafield)\b")
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _LONGEST_TAG = 4096
 # SRU can pack a record as a string, and OAI-PMH tells of a deleted one by its header alone.
-_PACKED = re.compile(rf"<{_PREFIX}recordData>\s*(?:<!\[CDATA\[(.*)\]\]>|(&lt;[^<]*))", re.DOTALL)
+_PACKED = re.compile(rf"(?s)<{_PREFIX}recordData>\s*(?:<!\[CDATA\[(.*(?=\]\]>)|.*)|(&lt;[^<]*))")
 _DELETED = re.compile(rf"""<{_PREFIX}header\s+status=["']deleted""")
 _DELETED_RECORD = "<record><leader>00000dam a2200000   4500</leader></record>"
 
-FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1e\ufffe\uffff]")
 OPENING = (
     b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim">\n'
 )
@@ -56,7 +54,7 @@ def read(head: bytes, blocks: Iterable[bytes], encoding: str | None) -> Reading:
     name = marked_encoding(head) or encoding or name
     try:
         b"x".decode(name, "ignore")
-    except LookupError:
+    except (LookupError, ValueError):
         raise FileError(f"unknown encoding {name!r}; name the right one with --encoding") from None
     return Reading(_pieces(decoded_blocks(blocks, name)), decode)
 
@@ -98,7 +96,7 @@ def _pieces(blocks: Iterable[str]) -> Iterator[Piece]:
     count = 0
     for line, text in _stretches(blocks):
         if text and (packed := _PACKED.search(text)):
-            text = re.sub(r"\A\s*<\?xml[^>]*>", "", packed[1] or unescape(packed[2]))
+            text = re.sub(r"\A\s*<\?xml[^>]*>", "", packed[1] or unescape(packed[2] or ""))
         elif text and _DELETED.search(text):
             text = _DELETED_RECORD
         # OAI-PMH and SRU have a `record` element of their own around MARC's.
@@ -168,25 +166,21 @@ def decode(text: str) -> Incoming:
 
 
 def written(record: Record) -> bytes:
-    """What XML cannot carry is left out: see `FORBIDDEN`."""
-    lines = ["<record>", f"  <leader>{_escaped(record.leader)}</leader>"]
-    for tag, data in record.fields:
-        if is_control(tag) or (SUBFIELD not in data and not tag.isdigit()):
+    """The record comes from `conforming.for_marcxml`."""
+    lines = ["<record>", f"  <leader>{record.leader}</leader>"]
+    for field in record.fields:
+        tag, data = field
+        if is_control(tag):
             lines.append(f'  <controlfield tag="{tag}">{_escaped(data)}</controlfield>')
             continue
-        field = Field(tag, well_formed(data))
-        first, second = (_escaped(indicator) or " " for indicator in field.indicators)
-        lines.append(f'  <datafield tag="{tag}" ind1="{first}" ind2="{second}">')
+        lines.append(f'  <datafield tag="{tag}" ind1="{data[0]}" ind2="{data[1]}">')
         lines += (
             f'    <subfield code="{_escaped(code)}">{_escaped(value)}</subfield>'
             for code, value in field.subfields
-            if _escaped(code)
         )
         lines.append("  </datafield>")
     return "\n".join([*lines, "</record>\n"]).encode()
 
 
 def _escaped(text: str) -> str:
-    if not text.isprintable():
-        text = FORBIDDEN.sub("", text).replace(SUBFIELD, "")
     return escape(text, quote=False).replace('"', "&quot;").replace("\r", "&#13;")

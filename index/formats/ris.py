@@ -18,6 +18,7 @@ from index.worksheets.elements import ELEMENTS, NUMBER
 # A word processor makes a dash of the hyphen.
 _LINE = re.compile(r"\s*([A-Z][A-Z0-9])(?:  ?|\t|\xa0+)[-–—](?:\s(.*)|\Z)")
 _START = re.compile(r"^\s*?TY[ \t\xa0]*[-–—](?:\s|\Z)", re.MULTILINE)
+_LINE_END = re.compile("[\r\n]+")
 _WHOLE_TAG = "U5"  # One of the five left to each program's own use.
 # Each element's tags. The first is written; where one value is wanted, the first present is read.
 _TAGS = {
@@ -77,18 +78,18 @@ def decode(lines: list[str]) -> Incoming:
 
 
 def _tagged(lines: Iterable[str]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = defaultdict(list)
+    found: dict[str, list[list[str]]] = defaultdict(list)  # Each value is its lines.
     tag = "TY"
     for line in filter(str.strip, lines):
         if start := _LINE.match(line):
             tag = start[1]
-            found[tag].append((start[2] or "").strip())
+            found[tag].append([(start[2] or "").strip()])
         elif tag in _ONE_A_LINE or not found[tag]:
-            found[tag].append(line.strip())
+            found[tag].append([line.strip()])
         else:
-            found[tag][-1] += " " + line.strip()
+            found[tag][-1].append(line.strip())
     found.pop("ER", None)
-    return found
+    return {tag: [*map(" ".join, texts)] for tag, texts in found.items()}
 
 
 def _cells(lines: Iterable[str]) -> Cells:
@@ -149,4 +150,4 @@ def written(cells: Cells) -> list[str]:
     elif pages := re.search(r"([0-9]+) ?p", cells.get("PAGES", "")):
         pairs.append(("SP", pages[1]))
     pairs.append((_WHOLE_TAG, cells[WHOLE]))
-    return [*(f"{tag}  - {text}" for tag, text in pairs if text), "ER  - ", ""]
+    return [*(f"{tag}  - {_LINE_END.sub(' ', text)}" for tag, text in pairs if text), "ER  - ", ""]

@@ -18,6 +18,7 @@ Likeness = Callable[[list[str]], int]
 
 _DELIMITERS = ",;\t|"
 _MOST_ROWS_ABOVE_HEADINGS = 20
+_MOST_LINES_READ_AGAIN = 100  # Or each of many stray quotation marks would reread the file.
 # A spreadsheet takes such a cell for a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -102,6 +103,8 @@ def _csv_rows(lines: Iterator[str], line_number: int, delimiter: str, width: int
     put_back: deque[str] = deque()
 
     def next_line() -> str | None:
+        if put_back and len(taken) > _MOST_LINES_READ_AGAIN:
+            return None
         line = put_back.popleft() if put_back else next(lines, None)
         if line is None:
             return None

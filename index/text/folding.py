@@ -3,8 +3,11 @@
 In folded text every character outside ASCII is part of a word.
 """
 
+import re
 import unicodedata
 
+# Where to cut a run of accents that is longer than any language has.
+_LONG_RUN = re.compile(r"([^\w\0-\u02ff]{200})")
 _APOSTROPHES = "‘’‚‛ʹʺʻʼʽʾʿ´′`"
 _SPELLED_OUT = {
     **dict.fromkeys(_APOSTROPHES, "'"),
@@ -51,8 +54,15 @@ class _Folds(dict[int, str]):
 _FOLDS = _Folds()
 
 
+def composed(text: str) -> str:
+    """In form NFC. Python sorts a run of accents in quadratic time, so a long one goes in parts."""
+    if len(text) < 1_000 or text.isascii():
+        return unicodedata.normalize("NFC", text)
+    return "".join(unicodedata.normalize("NFC", part) for part in _LONG_RUN.split(text))
+
+
 def fold(text: str) -> str:
     if text.isascii():
         return text.upper().replace("`", "'")
     # Composing again restores Hangul syllables and voiced kana.
-    return unicodedata.normalize("NFC", text.translate(_FOLDS))
+    return composed(text.translate(_FOLDS))

@@ -78,17 +78,18 @@ class _Draft:
         }
         before = self.record
         # In the sheet's order, so that the order of a file's columns makes no difference.
-        others = sorted(cells.keys() - ELEMENTS.keys() - {NUMBER, INSTITUTION, ACTION})
-        for name in [*filter(cells.__contains__, ELEMENTS), *others]:
-            element, text = ELEMENTS.get(name), values.cleaned(cells[name])
+        for name in filter(cells.__contains__, ELEMENTS):
+            element, text = ELEMENTS[name], values.cleaned(cells[name])
             if name in special:
                 special[name](text)
-            elif not element or not element.tags:
+            elif not element.tags:
                 self.keep(name, text)
             elif element.separator:
                 self._list(element, values.items(element, cells[name]))
             else:
                 self._subfields(element, text)
+        if others := sorted(cells.keys() - ELEMENTS.keys() - {NUMBER, INSTITUTION, ACTION}):
+            self._keep_all({name: values.cleaned(cells[name]) for name in others})
         if {"AUTEURS", "COLLECTIVITES"} & cells.keys():
             self._choose_main_entry(before)
         if _has_main_entry(self.record) != _has_main_entry(before) or "245" not in before.tags:
@@ -97,16 +98,19 @@ class _Draft:
                 self._swap(title, Field("245", traced + title.data[1:]))
 
     def keep(self, name: str, text: str) -> None:
-        name = name.replace("=", "-")
-        new = data_field("887", "  ", [("a", f"{name}={text}"), ("2", WORKSHEET_SOURCE)])
-        old = [field for field in self._fields if (kept := kept_in(field)) and kept[0] == name]
-        self._replace(old, [new] if text else [])
+        self._keep_all({name: text})
+
+    def _keep_all(self, cells: Mapping[str, str]) -> None:
+        cells = {name.replace("=", "-"): text for name, text in cells.items()}
+        old = [field for field in self._fields if (kept := kept_in(field)) and kept[0] in cells]
+        texts = (f"{name}={text}" for name, text in cells.items() if text)
+        new = (data_field("887", "  ", [("a", text), ("2", WORKSHEET_SOURCE)]) for text in texts)
+        self._replace(old, new)
 
     def _replace(self, old: list[Field], new: Iterable[Field]) -> None:
-        if old:
-            self._fields = [field for field in self._fields if field not in old]
-        for field in new:
-            lists.insert(self._fields, field)
+        if gone := set(old):
+            self._fields = [field for field in self._fields if field not in gone]
+        lists.insert(self._fields, *new)
 
     def _of(self, tags: Iterable[str]) -> list[Field]:
         return [field for field in self._fields if field.tag in tags]
@@ -253,6 +257,6 @@ def _with_codes_as_bodies(cells: Mapping[str, str], bodies_now: str) -> dict[str
         return dict(cells)
     return {
         **cells,
-        "AUTEURS": "; ".join(name for name in names if name not in coded),
+        "AUTEURS": "; ".join(name for name in names if not is_bracketed_code(name)),
         "COLLECTIVITES": "; ".join([*coded, cells.get("COLLECTIVITES", bodies_now)]),
     }

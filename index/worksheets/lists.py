@@ -1,5 +1,6 @@
 """Replacing the values of a list in a record's fields, and moving no field without need."""
 
+from collections import defaultdict, deque
 from collections.abc import Callable
 
 from index.records.marc import Field
@@ -8,10 +9,11 @@ from index.worksheets.values import cleaned
 from index.worksheets.view import text_of
 
 
-def insert(fields: list[Field], new: Field) -> None:
-    """Where its tag belongs."""
-    earlier = (place for place, other in enumerate(fields, 1) if other.tag <= new.tag)
-    fields.insert(max(earlier, default=0), new)
+def insert(fields: list[Field], *new: Field) -> None:
+    """Each where its tag belongs."""
+    for tag in sorted({field.tag for field in new}):
+        place = max((p for p, other in enumerate(fields, 1) if other.tag <= tag), default=0)
+        fields[place:place] = (field for field in new if field.tag == tag)
 
 
 def with_values(
@@ -29,18 +31,19 @@ def with_values(
     staying = list(dict.fromkeys(ranks.values()))
     if staying != sorted(staying):
         _reorder(fields, ranks)
+    waiting: dict[str, deque[tuple[int, Field]]] = defaultdict(deque)
+    present = set(shown.values())
     for text in texts:
-        if rank[text] not in staying and (new := make(text)):
-            later = (
-                place
-                for place, other in enumerate(fields)
-                if other.tag == new.tag and ranks.get(other, -1) > rank[text]
-            )
-            if (place := next(later, None)) is None:
-                insert(fields, new)
-            else:
-                fields.insert(place, new)
-    return fields
+        if text not in present and (new := make(text)):
+            waiting[new.tag].append((rank[text], new))
+    merged = []
+    for field in fields:  # A new value goes before the first of its tag that should follow it.
+        queue = waiting[field.tag]
+        while queue and queue[0][0] < ranks.get(field, -1):
+            merged.append(queue.popleft()[1])
+        merged.append(field)
+    insert(merged, *(new for queue in waiting.values() for _, new in queue))
+    return merged
 
 
 def _reorder(fields: list[Field], ranks: dict[Field, int]) -> None:

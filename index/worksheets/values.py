@@ -1,7 +1,6 @@
 """Reading the elements that have a form, as people and spreadsheets write them."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 
 from index.errors import NumberError
@@ -11,7 +10,7 @@ from index.records.institutions import institution_code
 from index.records.numbers import parse_number
 from index.records.remarks import Cause, Refused, Remark
 from index.text.descriptors import plain_words
-from index.text.folding import fold
+from index.text.folding import composed, fold
 from index.worksheets.elements import INSTITUTION, NUMBER, SEMICOLON, Element
 
 EMPTY_MARKS = ("$VIDE", "$EMPTY")  # A dash will not do: people write one for "nothing to say".
@@ -53,7 +52,7 @@ FEATURES = {
 
 def cleaned(text: str) -> str:
     """One line. `split` also parts at MARC's delimiters, so that no text can forge a subfield."""
-    return unicodedata.normalize("NFC", " ".join(re.sub("[\0-\x1b\x7f]", " ", text).split()))
+    return composed(" ".join(re.sub("[\0-\x1b\x7f]", " ", text).split()))
 
 
 def is_empty_mark(text: str) -> bool:

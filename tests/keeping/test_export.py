@@ -1,6 +1,7 @@
 import csv
 import io
 import subprocess
+from xml.etree import ElementTree
 
 import pymarc
 import pytest
@@ -189,6 +190,31 @@ def test_odd_fields_never_break_an_export(office, form):
     )
     assert (done.returncode, done.stderr, done.stdout.count("969 ")) == (0, "", 2)
     assert "\n(" not in done.stdout  # How yaz complains.
+
+
+def test_marcxml_has_only_what_its_schema_allows(office):
+    odd = [(b"245", "#A\x1faEau\x1fété\x1f|b".encode()), (b"001", b"a1"), (b"FMT", b"BK")]
+    odd += [(b"000", b"x"), (b"Ab1", b"  \x1fax")]
+    office.give("import", raw_iso2709(*odd).replace(b"nam", b"n#|", 1))
+    done, path = exported(office, "marcxml")
+    assert done.errors.count("dossier 0000012") == 6
+    leader, *fields, _ = ElementTree.parse(path).getroot()[0]
+    assert leader.text == "00000na  a2200000   4500"
+    assert [(*f.attrib.values(), *(s.get("code") + (s.text or "") for s in f)) for f in fields] == [
+        ("001",),
+        ("245", " ", "a", "aEau", "?été", "?|b"),
+        ("FMT", " ", " ", "aBK"),
+        ("999", " ", " ", "ax"),
+        ("AB1", " ", " ", "ax"),
+    ]
+    assert "#A\x1faEau\x1f?été\x1f|b\x1e".encode() in exported(office, "marc")[1].read_bytes()
+
+
+def test_a_review_has_a_type_that_ris_knows(office):
+    office.give("import", "TYPE,TITRE\nCOMPTE-RENDU,Eau\n")
+    path = exported(office, "ris")[1]
+    assert path.read_text().startswith("TY  - GEN\n")
+    assert office.run("import", path).output.startswith("0 added, 0 replaced, 1 unchanged")
 
 
 def test_another_banks_numbers_replace_nothing(stocked):
