@@ -21,6 +21,7 @@ from cyber.host import services
 from cyber.lists.templates import Template, runs
 from cyber.loans.days import day_in, order_shown_by
 from cyber.loans.policy import Policy
+from cyber.paper.layout import Layout
 from cyber.paper.messages import Fault
 from cyber.periods import days_named
 from cyber.replay.callers import call_directly
@@ -169,12 +170,12 @@ def numbered(form, count=10_000):
 # Most are long, to show a loop that is quadratic or a pattern that backtracks.
 LONG_FILES = {
     "blank lines": "\n" * 65_000 + "x",
-    "spaces in a heading": "TITRE,245" + " " * 60_000 + "!\na,b\n",
+    "spaces in a heading": "245" + " " * 60_000 + "!\na,b\n",
     "columns": "TITRE" + numbered(",c{}", 5_000) + "\na" + ",b" * 5_000,
     "quotation marks": "TITRE,AUTEURS\n" + f'{"a" * 99}","\n' * 3_000,
     "keywords": "TY  - BOOK\n" + numbered("KW  - k{}\n", 15_000),
     "accents": "TY  - BOOK\nTI  - a" + "\u0301\u0323" * 100_000,
-    "wrapped ris": "TY  - BOOK\nM3  - a\n" + f"{'-' * 99}\n" * 30_000,
+    "wrapped ris": "TY  - BOOK\nM3  - a\n" + f"{'-' * 39}\n" * 100_000,
     "wrapped marcedit": "=LDR  x\n=999  a\n" + f"{'-' * 99}\n" * 50_000,
     "references": "20 a\n" + numbered("10b k{}\n10a j\n"),
     "open cdata": "<record>" + "<recordData><![CDATA[" * 20_000,
@@ -188,6 +189,12 @@ def test_a_perverse_file_is_soon_read_or_refused(tmp_path, name):
     start = time.process_time()
     with suppress(FileError):
         imported(tmp_path / "file", LONG_FILES[name].encode())
+    assert time.process_time() - start < 3
+
+
+def test_a_long_text_without_spaces_is_soon_wrapped():
+    start = time.process_time()
+    assert Layout(80).wrap("沈" * 16_000) == ["沈" * 40] * 400
     assert time.process_time() - start < 3
 
 

@@ -1,5 +1,6 @@
 """Fitting text to a device. Everything shown or printed passes through here."""
 
+import re
 from typing import NamedTuple
 
 from index.text.folding import composed
@@ -12,6 +13,8 @@ _HARMLESS: dict[int, str | None] = {
     **dict.fromkeys(range(0xD800, 0xE000), "\ufffd"),
 }
 _FIRST_COMBINING = "\u0300"  # Each character before it takes one column.
+# wcwidth measures all that is left of a word for each line, and Chinese has no spaces.
+_LONG_WORD = re.compile("[^ ]{1000}(?=[^ ])")
 
 
 def harmless(text: str) -> str:
@@ -83,12 +86,15 @@ class Layout(NamedTuple):
     def _wrap_wide(self, text: str, label: str, hang: str) -> list[str]:
         from wcwidth import wrap
 
-        return wrap(
-            text,
-            self.width,
-            control_codes="ignore",
-            initial_indent=label,
-            subsequent_indent=hang,
-            break_on_hyphens=False,
-            line_break="ascii",
-        )
+        lines: list[str] = []
+        for part in _LONG_WORD.sub("\\g<0>\n", text).split("\n"):
+            lines += wrap(
+                part,
+                self.width,
+                control_codes="ignore",
+                initial_indent=hang if lines else label,
+                subsequent_indent=hang,
+                break_on_hyphens=False,
+                line_break="ascii",
+            )
+        return lines
