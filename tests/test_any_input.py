@@ -179,6 +179,7 @@ LONG_FILES = {
     "wrapped marcedit": "=LDR  x\n=999  a\n" + f"{'-' * 99}\n" * 50_000,
     "references": "20 a\n" + numbered("10b k{}\n10a j\n"),
     "open cdata": "<record>" + "<recordData><![CDATA[" * 20_000,
+    "leader run on": "=LDR  x\n=245  10$aEau\n=LDR00000nam",
     "empty cdata": "<record><recordData><![CDATA[]]></recordData></record>",
     "no encoding for text": '<?xml version="1.0" encoding="idna"?><record/>',
 }

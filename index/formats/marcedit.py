@@ -58,6 +58,8 @@ def decode(lines: list[str]) -> Incoming:
             raise RecordError("one of MARC's delimiters is inside a line")
         if field := _FIELD.match(line):
             found.append((field[1], [field[2]]))
+        elif not found:
+            raise RecordError("no space follows the leader's tag")
         else:  # An editor has wrapped the line.
             parts = found[-1][1]
             parts[-1:] = parts[-1].rstrip(), line.strip()
