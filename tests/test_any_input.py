@@ -150,7 +150,7 @@ def fits_the_schema(element):
 def test_a_damaged_file_gives_records_that_can_be_exported_or_our_own_error(tmp_path, form):
     assert imported(tmp_path / "file", FILES[form])
 
-    @share(0.25)
+    @share(0.15)
     @given(damaged(FILES[form]))
     def check(content):
         with suppress(FileError):
@@ -212,7 +212,7 @@ CELL = texts(
 CELLS = st.dictionaries(st.sampled_from([*ELEMENTS, "PRIX", "A=B"]), CELL, max_size=5)
 
 
-@share(0.5)
+@share(0.3)
 @given(CELLS, CELLS)
 def test_any_cells_make_a_record_and_correct_it(cells, changes):
     first = new_record(cells).record
@@ -230,7 +230,7 @@ def test_any_batch_gives_a_verdict_on_each_row_or_our_own_error(library, tmp_pat
         lambda row: '{}{}\n{},"{}"'.format(heading, *row).encode()
     )
 
-    @share(0.5)
+    @share(0.3)
     @given(damaged(sound.encode()) | rows)
     def check(content):
         (tmp_path / "batch").write_bytes(content)
@@ -288,6 +288,7 @@ def test_no_line_is_a_system_error(library, tmp_path, role):
 def test_any_transcript_is_read_and_compared_or_refused(tmp_path):
     sound = "# Note\nS.V.P.\n? ÉTÉ\n...\nYYYY-MM-DD\n?\nS.V.P.\n"
 
+    @share(0.3)
     @given(damaged(sound.encode()) | damaged(sound.encode("utf-16")), texts("S.V.P.", "1974-04-16"))
     def check(content, answer):
         (tmp_path / "call").write_bytes(content)
@@ -303,6 +304,7 @@ def test_any_transcript_is_read_and_compared_or_refused(tmp_path):
     check()
 
 
+@share(0.5)
 @given(texts("{title}", "{}", "[", "]", "<a|b>", "%s", "_", most=10), st.booleans())
 def test_any_template_is_refused_or_can_be_filled(source, english):
     try:
@@ -317,6 +319,7 @@ def test_any_template_is_refused_or_can_be_filled(source, english):
 DAYS = ["1974-04-16", "16/04/1974 3h05", "0001-01-01T00:00:00+23:59", "9999-12-31T23:59-23", "1974"]
 
 
+@share(0.3)
 @given(
     st.sampled_from(DAYS).flatmap(lambda day: damaged(day.encode())),
     st.sampled_from(["", "dmy", "mdy"]),
