@@ -26,6 +26,9 @@ _NEARLY = 85  # Of 100, between two spellings of a title.
 _PAGES_APART = 2
 _IN_ANY_IMPRINT = """AND BOOK BOOKS CO COMPANY ED EDITION EDITIONS INC LES LIBRARY LTD NOT
 IDENTIFIED PRESS PRESSES PUB PUBLISHER PUBLISHERS PUBLISHING SN SONS UNIVERSITE UNIVERSITY"""
+# By 008/23, or by a word of 245 $h.
+_FORMS = {"o": "ELECTRONIC", "q": "ELECTRONIC", "s": "ELECTRONIC", "d": "LARGE", "f": "BRAILLE"}
+_FORMS |= dict.fromkeys("abc", "MICROFORM")
 _KINDS_OF_BOOK = ("BROCHURE", "DICTIONNAIRE", "ENCYCLOPEDIE", "INDEX", "PROCES-VERBAL", "THESE")
 
 ISBN, LCCN = Message("ISBN", "ISBN"), Message("NUMERO LC", "LC NUMBER")
@@ -36,11 +39,13 @@ TOO_BRIEF = Message("TROP PEU D'ELEMENTS", "TOO LITTLE TO GO BY")
 _DIFFERENT = {
     "title": Message("AUTRE TITRE", "ANOTHER TITLE"),
     "author": Message("AUTRE AUTEUR", "ANOTHER AUTHOR"),
+    "name": Message("AUTRE FORME DU NOM", "ANOTHER FORM OF THE NAME"),
     "year": Message("AUTRE DATE", "ANOTHER DATE"),
     "printing": Message("AUTRE TIRAGE", "ANOTHER PRINTING"),
     "publisher": Message("AUTRE EDITEUR", "ANOTHER PUBLISHER"),
     "pages": Message("AUTRE PAGINATION", "OTHER PAGES"),
     "kind": Message("AUTRE GENRE", "ANOTHER KIND"),
+    "form": Message("AUTRE SUPPORT", "ANOTHER MEDIUM"),
     "language": Message("AUTRE LANGUE", "ANOTHER LANGUAGE"),
     "edition": Message("AUTRE EDITION", "ANOTHER EDITION"),
     "ISBN": Message("AUTRE ISBN", "ANOTHER ISBN"),
@@ -58,13 +63,15 @@ class Match(NamedTuple):
     doubt: Message | None = None
 
 
-def _compression_keys(record: Record) -> set[str]:
-    """Four letters of a name, and a title's 3,1,1,1 key: MAIL/SAG,,,.
+def _share_a_key(one: Record, other: Record) -> bool:
+    """The key is four letters of a name, and a title's 3,1,1,1 key: MAIL/SAG,,,.
 
-    There is one for each name, with and without the subtitle, since libraries choose differently.
+    Any name will do, and the subtitle may be left out, since libraries choose differently.
     """
-    names = _surnames(record) or {""}
-    return {f"{name[:4]}/{title_key(title)}" for name in names for title in _titles(record)}
+    ours, theirs = ({name[:4] for name in _surnames(r)} for r in (one, other))
+    if ours and theirs and not ours & theirs:
+        return False
+    return not {*map(title_key, _titles(one))}.isdisjoint(map(title_key, _titles(other)))
 
 
 def _titles(record: Record) -> tuple[str, str]:
@@ -81,31 +88,23 @@ def match(
         filed = (filed_under(keys.fitted(keys.identifier_key(number))) for number in numbers)
         if sharing := dossiers(BitMap().union(BitMap(), *filed)):
             return _by_number(record, sharing, by)
-    ours, alike = _compression_keys(record), dossiers(_candidates(record, filed_under))
-    return _by_key(record, [each for each in alike if ours & _compression_keys(each.record)])
+    alike = dossiers(_candidates(record, filed_under))
+    return _by_key(record, [each for each in alike if _share_a_key(record, each.record)])
 
 
 def _numbers(record: Record) -> list[tuple[Message, list[identifiers.Identifier]]]:
     """A control number means something only with the agency that gave it."""
-    found = [
-        (
-            by,
-            [
-                n
-                for f in record.get(tag)
-                for n in identifiers.in_field(*f)
-                if n.source or tag != "035"
-            ],
-        )
-        for tag, by in _BY_TAG.items()
-    ]
+    found = []
+    for tag, by in _BY_TAG.items():
+        numbers = (number for field in record.get(tag) for number in identifiers.in_field(*field))
+        found.append((by, [number for number in numbers if number.source or tag != "035"]))
     own = identifiers.own_number(record)
     return [*found, (CONTROL, [own] if own.source and own.number else [])]
 
 
 def _by_number(record: Record, sharing: list[Dossier], by: Message) -> Match:
-    """Cataloguers count pages and name publishers differently, so those raise no doubt here."""
-    minor = {"pages", "publisher", "edition", "LCCN"}
+    """Cataloguers count pages and write names differently, so those raise no doubt here."""
+    minor = {"name", "pages", "publisher", "edition", "LCCN"}
     apart = [[d for d in _differences(record, each.record) if d not in minor] for each in sharing]
     fitting = [each for each, differences in zip(sharing, apart, strict=True) if not differences]
     if len(fitting) == 1:
@@ -131,9 +130,9 @@ def _by_key(record: Record, alike: list[Dossier]) -> Match:
     # A classic has many editions in one year, so the year is enough only if no other is known.
     pair = record, fitting[0].record
     is_telling = all(map(_publishers, pair)) or all(map(elements.pages, pair))
-    is_sure = all(map(elements.year, pair)) and (
-        is_telling or (len(alike) == 1 and _surname(record))
-    )
+    named = sum(bool(_surname(each)) for each in pair)
+    is_enough = (is_telling and named != 1) or (len(alike) == 1 and named == 2)
+    is_sure = is_enough and all(map(elements.year, pair))
     return Match(fitting, KEY, None if is_sure else TOO_BRIEF)
 
 
@@ -161,20 +160,36 @@ def _differences(one: Record, other: Record) -> list[str]:
         return bool(ours and theirs and not ours & theirs)
 
     pages = [count for count in map(elements.pages, (one, other)) if count]
+    names = [*product(elements.authors(one), elements.authors(other))]
+    publishers, others = _publishers(one), _publishers(other)
     found = {
         "title": _titles_differ(one, other),
         "author": clash(_surnames),
+        "name": bool(names) and not any(_may_be_one(*pair) for pair in names),
         "year": clash(_years),
         "printing": not clash(_years) and clash(lambda r: {elements.year(r)} - {""}),
         "kind": clash(_kinds),
+        "form": _form(one) != _form(other),
         "language": clash(lambda r: elements.languages(r) - {"UND"}),
         "ISBN": clash(lambda r: _numbers_in(r, "020")),
         "LCCN": clash(lambda r: _numbers_in(r, "010")),
-        "publisher": clash(_publishers),
+        "publisher": not (publishers <= others or others <= publishers),
         "pages": len(pages) == 2 and max(pages) - min(pages) > _PAGES_APART,
-        "edition": clash(lambda r: {"".join(re.findall("[0-9]+", r.control("250"))[:1])} - {""}),
+        "edition": clash(_editions),
     }
     return [name for name, differs in found.items() if differs]
+
+
+def _may_be_one(name: str, other: str) -> bool:
+    """Roy, G. may be Roy, Gabrielle. Roy, Camille is not, nor is one ministry another."""
+    pairs = zip(name_words(name), name_words(other), strict=False)
+    return all(ours.startswith(theirs) or theirs.startswith(ours) for ours, theirs in pairs)
+
+
+def _editions(record: Record) -> set[str]:
+    """Its number, or else how its statement starts: REV for Rev. ed. and Revised edition."""
+    stated = " ".join(field.text("a") for field in record.get("250"))
+    return {*(re.findall("[0-9]+", stated) or [w[:3] for w in plain_words(stated)])[:1]}
 
 
 def _titles_differ(one: Record, other: Record) -> bool:
@@ -210,12 +225,14 @@ def _years(record: Record) -> set[str]:
 
 
 def _kinds(record: Record) -> set[str]:
-    """A book and its microfilm or its file are not one holding."""
-    kind = "LIVRE" if kind_of(record) in _KINDS_OF_BOOK else kind_of(record)
-    is_online = record.control("008")[23:24] in ("o", "s", "q") or "electronic" in record.control(
-        "245"
-    )
-    return {kind + " ONLINE" * is_online}
+    return {"LIVRE" if kind_of(record) in _KINDS_OF_BOOK else kind_of(record)}
+
+
+def _form(record: Record) -> str:
+    """A book and its microfilm or its file are not one holding, but a brief record may not say."""
+    stated = plain_words(" ".join(field.text("h") for field in record.get("245")))
+    coded = _FORMS.get(record.control("008")[23:24], "")
+    return next((word for word in stated if word in _FORMS.values()), coded)
 
 
 def _publishers(record: Record) -> set[str]:

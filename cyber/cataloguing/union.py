@@ -1,10 +1,10 @@
 """The union catalogue: participants' reports become holdings, new dossiers, or doubts."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from cyber.cataloguing.matching import Match, match
+from cyber.cataloguing.matching import SEVERAL, TOO_BRIEF, Match, match
 from cyber.cataloguing.workfile import digest, may_touch
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Message
@@ -18,9 +18,12 @@ from index.storage.store import Store
 from index.update import Update, prepare
 
 DOUBTS = "marc doubts"
-# By institution and digest, so that a report sent again raises no doubt again.
+# By institution and digest, so that a report sent again raises no doubt again: the doubt's number,
+# and the serial that it was settled on, if any.
 _DOUBTED, _LAST_NUMBER = "marc doubted", "last"
 _MOST_NAMED = 9
+_NOT_CORRECTED = "its own dossier differs; `badaduq marc submit` would replace it"
+_PERSON = Message("UNE PERSONNE", "A PERSON")
 _DOUBT = Message("DOUTE {} DE {} ({}; {}):", "DOUBT {} FROM {} ({}; {}):")
 
 
@@ -31,6 +34,7 @@ class Effect(Enum):
     UNCHANGED = "unchanged"
     WITHDRAWN = "withdrawn"
     UNKNOWN = "not held"
+    OWN = "own dossier"
 
 
 class Result(NamedTuple):
@@ -38,6 +42,7 @@ class Result(NamedTuple):
     serial: int = 0
     by: Message | None = None
     doubt: "Doubt | None" = None
+    note: str = ""
 
 
 class Doubt(NamedTuple):
@@ -53,32 +58,53 @@ class Doubt(NamedTuple):
         return marc.unpack(self.packed.encode())
 
 
-def report(update: Update, record: Record, institution: str) -> Result:
-    """Raises `RecordError`."""
+def report(
+    update: Update, record: Record, institution: str, done: Container[tuple[int, str]] = ()
+) -> Result:
+    """`done` has the serials and holders that this file has given so far. Raises `RecordError`."""
     prepared = prepare(record, institution, update.rules)
     if own := earlier_copy(update, prepared)[0]:
-        return Result(Effect.UNCHANGED, own.serial)
-    asked = f"{institution} {digest(record)}"
-    if number := update.registers.get(_DOUBTED, asked):
+        return Result(Effect.UNCHANGED, own.serial, note=_NOT_CORRECTED * (own.record != record))
+    number, serial = update.registers.get(_DOUBTED, _asked(record, institution)) or (0, 0)
+    if number and not serial:
         doubt = doubt_numbered(update.registers, number)
         return Result(Effect.DOUBTFUL if doubt else Effect.UNCHANGED, doubt=doubt)
-    found = match(record, update.filed_under, update.dossier)
+    settled = update.dossier(serial) if serial else None
+    found = (
+        Match([settled], _PERSON) if settled else match(record, update.filed_under, update.dossier)
+    )
     if not found.dossiers:
         return Result(Effect.NEW, update.add(prepared))
-    if not found.doubt:
-        return hold(update, found.dossiers[0], _holding(update, record, institution))._replace(
-            by=found.by
-        )
-    doubt = _new_doubt(update, record, institution, found)
-    update.put(_DOUBTED, asked, doubt.number)
-    return Result(Effect.DOUBTFUL, doubt=doubt)
+    if found.doubt:
+        return Result(Effect.DOUBTFUL, doubt=_new_doubt(update, record, institution, found))
+    dossier, holding = found.dossiers[0], _holding(update, record, institution)
+    is_own = dossier.institution == institution
+    holdings = [_holding(update, dossier.record, institution)] if is_own else dossier.holdings
+    known, note = dict(holdings).get(institution), ""
+    if known and holding.call_number not in (known, ""):
+        if is_own or (dossier.serial, institution) in done:
+            note = f"another copy: call number {known} stays, and {holding.call_number} is not kept"
+            return Result(Effect.UNCHANGED, dossier.serial, note=note)
+        note = f"its call number was {known}"
+    return hold(update, dossier, holding)._replace(by=found.by, note=note)
 
 
 def withdraw(update: Update, record: Record, institution: str) -> Result:
-    """Among the dossiers that might be meant, the one that this institution holds."""
-    found = match(record, update.filed_under, update.dossier).dossiers
-    held = [each for each in found if institution in dict(each.holdings)]
-    return release(update, held[0], institution) if len(held) == 1 else Result(Effect.UNKNOWN)
+    """Among the dossiers from which the report differs in nothing, the one that it holds."""
+    asked = _asked(record, institution)
+    number, serial = update.registers.get(_DOUBTED, asked) or (0, 0)
+    if number and doubt_numbered(update.registers, number):
+        update.put(DOUBTS, f"{number:09d}", None)
+        update.put(_DOUBTED, asked, None)
+        return Result(Effect.WITHDRAWN)
+    if serial and (settled := update.dossier(serial)):
+        return release(update, settled, institution)
+    found = match(record, update.filed_under, update.dossier)
+    fitting = found.dossiers if found.doubt in (None, SEVERAL, TOO_BRIEF) else []
+    held = [each for each in fitting if institution in (each.institution, *dict(each.holdings))]
+    if len(held) > 1:
+        return Result(Effect.UNKNOWN, note=f"it may be {' or '.join(d.number for d in held)}")
+    return release(update, held[0], institution) if held else Result(Effect.UNKNOWN)
 
 
 def hold(update: Update, dossier: Dossier, holding: Holding) -> Result:
@@ -92,6 +118,8 @@ def hold(update: Update, dossier: Dossier, holding: Holding) -> Result:
 
 
 def release(update: Update, dossier: Dossier, institution: str) -> Result:
+    if institution == dossier.institution:
+        return Result(Effect.OWN, dossier.serial, note="cancel it, or move it to another holder")
     if institution not in dict(dossier.holdings):
         return Result(Effect.UNKNOWN, dossier.serial)
     _set_holdings(update, dossier, [h for h in dossier.holdings if h.institution != institution])
@@ -101,13 +129,19 @@ def release(update: Update, dossier: Dossier, institution: str) -> Result:
 def settle(update: Update, doubt: Doubt, dossier: Dossier | None, *, new: bool = False) -> Result:
     """It is that dossier, or a new document, or else the report is dropped."""
     update.put(DOUBTS, f"{doubt.number:09d}", None)
+    record, institution = doubt.record, doubt.institution
     if dossier:
-        return hold(update, dossier, _holding(update, doubt.record, doubt.institution))
-    if new:
-        return Result(
-            Effect.NEW, update.add(prepare(doubt.record, doubt.institution, update.rules))
-        )
-    return Result(Effect.WITHDRAWN)
+        result = hold(update, dossier, _holding(update, record, institution))
+    elif new:
+        result = Result(Effect.NEW, update.add(prepare(record, institution, update.rules)))
+    else:
+        result = Result(Effect.WITHDRAWN)
+    update.put(_DOUBTED, _asked(record, institution), [doubt.number, result.serial])
+    return result
+
+
+def _asked(record: Record, institution: str) -> str:
+    return f"{institution} {digest(record)}"
 
 
 def _set_holdings(update: Update, dossier: Dossier, holdings: list[Holding]) -> None:
@@ -125,6 +159,7 @@ def _new_doubt(update: Update, record: Record, institution: str, found: Match) -
     packed = marc.pack(record).decode()
     doubt = Doubt(number, institution, packed, serials, [*found.by], [*(found.doubt or ())])
     update.put(_DOUBTED, _LAST_NUMBER, number)
+    update.put(_DOUBTED, _asked(record, institution), [number, 0])
     update.put(DOUBTS, f"{number:09d}", doubt._asdict())
     return doubt
 

@@ -25,6 +25,10 @@ _RESULTS = {
     Effect.UNCHANGED: Message("{who} A DEJA {number}", "{who} HOLDS {number} ALREADY"),
     Effect.WITHDRAWN: Message("LE SIGNALEMENT DE {who} EST RETIRE", "{who}'S REPORT IS WITHDRAWN"),
     Effect.UNKNOWN: Message("{who} N'A PAS SIGNALE {number}", "{who} HAS NOT REPORTED {number}"),
+    Effect.OWN: Message(
+        "{number} EST UN DOSSIER DE {who}: ANNULEZ-LE, OU CEDEZ-LE",
+        "{number} IS {who}'S OWN DOSSIER: CANCEL IT, OR MOVE IT",
+    ),
 }
 NO_DOUBTS = Message("AUCUN DOUTE", "NO DOUBTS")
 NO_SUCH_DOUBT = Message("VOUS N'AVEZ PAS DE DOUTE {number}", "YOU HAVE NO DOUBT {number}")

@@ -19,11 +19,14 @@ from index.errors import BadaduqError, RecordError
 from index.keeping.transactions import Sender, existing
 from index.opening import open_store
 from index.records.institutions import institution_code
+from index.records.marc import Record
 from index.records.numbers import format_number, parse_number
 from index.storage.store import Store
-from index.update import Update, updating
+from index.update import updating
 
 _LAYOUT = Layout(79)
+_OF_REPORTING = (Effect.MATCHED, Effect.NEW, Effect.DOUBTFUL, Effect.UNCHANGED)
+_OF_WITHDRAWING = (Effect.WITHDRAWN, Effect.UNKNOWN, Effect.OWN)
 
 
 def run(arguments: Namespace) -> int:
@@ -39,26 +42,31 @@ def _holdings(arguments: Namespace, store: Store, sender: Sender) -> int:
         rules = snapshot.meta.rules
     name = os.path.basename(arguments.file)
     pieces, warnings = submitting.read_file(arguments.file, arguments.encoding, rules)
-    lines, effects = [], Counter[Effect | None]()
+    lines, effects, done = [], Counter[Effect | None](), set[tuple[int, str]]()
     with updating(store, f"marc holdings {name}", arguments.user, on_wait=waiting) as update:
         for arrival in map(_as_record, pieces):
             try:
-                result = _take(update, arrival, sender, withdrawing=arguments.withdraw)
+                record, institution = _report_in(arrival, sender)
+                if arguments.withdraw:
+                    result = union.withdraw(update, record, institution)
+                else:
+                    result = union.report(update, record, institution, done)
             except RecordError as error:
                 lines.append(f"{arrival.position}: rejected: {error}")
                 effects[None] += 1
             else:
                 lines.append(f"{arrival.position}: {_told(result)}")
                 effects[result.effect] += 1
+                done.add((result.serial, institution))
     for warning in warnings:
         tell(f"{name}: warning: {warning}")
-    shown = [*Effect][4:] if arguments.withdraw else [*Effect][:4]
+    shown = _OF_WITHDRAWING if arguments.withdraw else _OF_REPORTING
     counts = ", ".join(f"{effects[effect]} {effect.value}" for effect in shown)
     for line in [*lines, f"{counts}, {effects[None]} rejected"]:
         say(line)
     if effects[Effect.DOUBTFUL]:
         tell("`badaduq marc doubts` shows the doubtful ones, for a person to settle")
-    return DONE_WITH_FAULTS if effects[None] or effects[Effect.UNKNOWN] else DONE
+    return DONE_WITH_FAULTS if effects.keys() & {None, Effect.UNKNOWN, Effect.OWN} else DONE
 
 
 def _as_record(piece: Transaction | Arrival) -> Arrival:
@@ -67,13 +75,15 @@ def _as_record(piece: Transaction | Arrival) -> Arrival:
     draft, position, delimiter = Draft(), f"line {piece.first_line}", piece.delimiter
     try:
         for line in piece.lines:
-            fields.apply(draft, read_line(line, delimiter), delimiter, is_new=True)
+            # No proof will show it, and it may be two records run together.
+            if retyped := fields.apply(draft, read_line(line, delimiter), delimiter, is_new=True):
+                return Arrival(position, f"field {retyped.values[0]} is typed twice")
     except Fault as fault:
         return Arrival(position, fault.said.text(True).lower())
     return Arrival(position, Links(draft, keyed=True).record)
 
 
-def _take(update: Update, arrival: Arrival, sender: Sender, *, withdrawing: bool) -> Result:
+def _report_in(arrival: Arrival, sender: Sender) -> tuple[Record, str]:
     if isinstance(record := arrival.record, str):
         raise RecordError(record)
     located = (institution_code(field.text("a")) for field in record.get("852"))
@@ -81,16 +91,18 @@ def _take(update: Update, arrival: Arrival, sender: Sender, *, withdrawing: bool
     if not institution:
         raise RecordError("no institution; give --institution, a column or 852 $a")
     sender.check(institution)
-    return (union.withdraw if withdrawing else union.report)(update, record, institution)
+    return record, institution
 
 
 def _told(result: Result) -> str:
-    effect, serial, by, doubt = result
+    effect, serial, by, doubt, note = result
     if doubt:
         numbers = " ".join(map(format_number, doubt.serials))
         return f"doubtful, no. {doubt.number}: {doubt.cause[True].lower()}: {numbers}"
     how = f" by {by.english}" if by and effect is Effect.MATCHED else ""
-    return f"{effect.value} {format_number(serial) if serial else ''}{how}".strip()
+    return f"{effect.value} {format_number(serial) if serial else ''}{how}".strip() + (
+        note and f": {note}"
+    )
 
 
 def _doubts(arguments: Namespace, store: Store, sender: Sender) -> int:

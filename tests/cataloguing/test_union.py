@@ -46,6 +46,8 @@ def report(marc, library, tmp_path):
         ("Austen,Pride and prejudice,1950,,,,", "doubtful, no. 1: several dossiers fit"),
         ("Austen,Pride and prejudice,1951,Dent,300,,", "new 0000048"),
         ("Austen,Pride and prejudice,1950,Collins,200,,", "new 0000048"),
+        ('"Maillet, Marie",La Sagouine,1971,,,,', "doubtful, no. 1: another form of the name"),
+        (",La Sagouine,1971,Leméac,,,", "doubtful, no. 1: too little to go by: 0000012"),
         ("Maillet,La Sagesse,1971,,,,", "new 0000048"),
         (record("001 12", "245 $aAutre"), "new 0000048"),
     ],
@@ -55,6 +57,47 @@ def test_how_a_report_is_matched(report, library, content, outcome):
     assert len(library.bank) == 3 + outcome.startswith("new")
     assert len(library.serials("P=UQTR")) == (not outcome.startswith("doubtful"))
     assert "0 matched, 0 new" in report(content).output
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("110 $aCanada.$bMinistère des postes", "110 $aCanada.$bMinistère des transports"),
+        ("264 $bMinistère de la justice", "264 $bMinistère de la santé"),
+        ("250 $aFirst edition", "250 $aRev. ed."),
+        ("245 $aRapport", "245 $aRapport$h[microform]"),
+    ],
+)
+def test_what_tells_two_documents_apart(report, library, ours, theirs):
+    shared = [fixed("1971"), "300 $a20 p.", *["245 $aRapport"] * (ours[:3] != "245")]
+    library.load([record(*shared, ours)], institution="BNC")
+    assert "0 matched" in report(record(*shared, theirs)).output
+    assert "1 matched" in report(record(*shared, ours)).output
+
+
+def test_no_call_number_goes_without_a_word(report):
+    row = "Maillet,La Sagouine,1971,,,,{}\n".format
+    assert "call number A stays, and B is not kept" in report(row("A") + row("B")).output
+    assert "0 matched" in report(row("A") + row("B")).output
+    assert "its call number was A" in report(row("C")).output
+
+
+def test_a_withdrawal_takes_only_what_was_reported(report, marc, library):
+    doubtful, own = ",Kamouraska,,,,2072165113,", "Roy,Alexandre Chenevert,1954,,,,"
+    report(f"Maillet,La Sagouine,1971,,,,\n{own}")
+    assert "0 withdrawn, 1 not held, 1 own" in report(f"{doubtful}\n{own}", "--withdraw").output
+    report(doubtful)
+    report(doubtful, "--withdraw")
+    assert marc.run("doubts").output == ""
+    report(doubtful)
+    marc.run("settle", 2, "0000024")
+    assert "withdrawn 0000024" in report(doubtful, "--withdraw").output
+    assert "matched 0000024 by A PERSON" in report(doubtful).output
+
+
+def test_two_keyed_reports_run_together_are_rejected(marc, tmp_path):
+    (path := tmp_path / "held").write_text("245\t00\tUn\n\n245\t00\tDeux\n")
+    assert "245/1 is typed twice" in marc.run("holdings", path, "--institution", "UQTR").output
 
 
 def test_a_searcher_sees_every_holder_and_holdings_last(report, library, tmp_path):
