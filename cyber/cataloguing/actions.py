@@ -31,6 +31,10 @@ DESPITE = Message("VERIFIEE MALGRE SES ERREURS", "VERIFIED DESPITE ITS ERRORS")
 DELETED = Message("SUPPRIMEE", "DELETED")
 TO_DELETE = Message("A SUPPRIMER AU PROCHAIN CYCLE", "TO BE DELETED AT THE NEXT CYCLE")
 RECALLED = Message("REPRISE DU FICHIER MAITRE", "TAKEN FROM THE MASTER FILE")
+AFRESH = Message(
+    "REPRISE DU FICHIER MAITRE; SA VERSION DU FICHIER DE TRAVAIL EST ABANDONNEE",
+    "TAKEN FROM THE MASTER FILE; ITS VERSION IN THE WORK FILE IS GIVEN UP",
+)
 REPLACING = Message("AJOUTEE, POUR REMPLACER LE DOSSIER {}", "ADDED, TO REPLACE DOSSIER {}")
 UNKNOWN_ACTION = Message(
     "ACTION INCONNUE: {}. AU CHOIX: A C D V S U P R",
@@ -94,13 +98,12 @@ class PreEdit:
                 lines.append((text, read_line(text, delimiter)))
             except Fault as fault:
                 lines.append((text, fault))
-        head = next(
-            (ln for _, ln in lines if isinstance(ln, Line) and ln.place == ("001", None)), None
-        )
+        read = (line for _, line in lines if isinstance(line, Line))
+        head = next(filter(_is_head, read), None)
         typed = f"{head.middle} {head.data or ''}" if head else ""
         action = head.action if head and head.action else "a"
         rest = [pair for pair in lines if pair[1] is not head]
-        numbers = [typed] if action == "a" else re.findall(r"[^\s,;ƒ^]+", typed) or [""]
+        numbers = [typed] if action == "a" else re.findall(r"[^\s,;ƒ^→>]+", typed) or [""]
         for number in map(control_number, numbers):
             outcome = Outcome(number, Said(UNCHANGED))
             try:
@@ -127,6 +130,7 @@ class PreEdit:
             )
             if old:
                 work.serial, work.base = old.serial, workfile.digest(old.record)
+                work.institution = old.institution
                 outcome.said = Said(REPLACING, (old.number,))
             self._enter(outcome, work, old)
         except Fault as fault:
@@ -175,7 +179,7 @@ class PreEdit:
                     raise line
                 if not is_new and _CONTROL_NUMBER & {line.place, line.moved_from}:
                     raise Fault(FIXED_NUMBER)
-                if is_new and line.place == ("001", None):
+                if is_new and _is_head(line):
                     line = line._replace(action="")
                 if warning := fields.apply(work.draft, line, delimiter, is_new=is_new):
                     outcome.remarks.append(Remark(text, warning, refused=False))
@@ -195,14 +199,13 @@ class PreEdit:
             raise Fault(UNKNOWN_ACTION, action)
         if lines and action in acts:
             raise Fault(NO_FIELDS)
-        work = self._taken(outcome.number, action)
+        work = self._taken(outcome, action)
         if action in acts:
             acts[action](outcome, work)
             return
         before = [work.draft.leader, *work.draft.entries]
         self._apply(outcome, work, lines, delimiter, is_new=False)
         if action == "r":
-            outcome.said = Said(RECALLED)
             self._save(outcome, work, workfile.RECALLED, proof=True)
         elif [work.draft.leader, *work.draft.entries] != before:
             outcome.said, work.verified, work.deleting = Said(CHANGED), False, False
@@ -210,18 +213,21 @@ class PreEdit:
         elif lines and len(work.refused) == len(lines):
             raise Fault(NONE_APPLIES)
 
-    def _taken(self, number: str, action: str) -> Work:
+    def _taken(self, outcome: Outcome, action: str) -> Work:
         """From the work file or, for an action that can reach it, from the master file."""
-        if not 0 < len(number) <= _LONGEST_NUMBER:
-            raise Fault(MISSING, "001") if not number else Fault(LONG_NUMBER)
-        work = workfile.work_numbered(self._update.registers, number, self._sender)
+        if not outcome.number:
+            raise Fault(MISSING, "001")
+        if len(outcome.number) > _LONGEST_NUMBER:
+            raise Fault(LONG_NUMBER)
+        work, old = workfile.numbered(self._update.so_far(), outcome.number, self._sender)
         if work and action != "r":
             return work
-        old = workfile.master_numbered(self._update.so_far(), number, self._sender)
         if not old:
             raise Fault(NOT_MASTER if work else NOWHERE)
         if action not in "rdp":
             raise Fault(IN_MASTER, old.number)
+        if action == "r":
+            outcome.said = Said(AFRESH if work else RECALLED)
         return from_master(old)
 
     def _delete(self, outcome: Outcome, work: Work) -> None:
@@ -275,6 +281,10 @@ def from_master(dossier: Dossier) -> Work:
     draft, keyed = recalled(dossier.record)
     number, base = control_number(dossier.record.control("001")), workfile.digest(dossier.record)
     return Work(number, dossier.institution, draft, keyed, serial=dossier.serial, base=base)
+
+
+def _is_head(line: Line) -> bool:
+    return line.place in _CONTROL_NUMBER and not line.moved_from
 
 
 def _place_of(entry: Entry | None, said: Said) -> str:

@@ -18,6 +18,8 @@ _PLACES = {
     DATE: (slice(7, 11), "[0-9u]{4}"),
 }
 _BOX = re.compile(r"([0-9]{1,2})\.(.*)", re.DOTALL)
+# A tab parts boxes, and is a space by now. So does any delimiter.
+_BETWEEN = re.compile(r"[ƒ‡^$|→>]|[,;]?\s(?=[0-9]{1,2}\.)")
 
 NOT_A_BOX = Message("CE N'EST PAS UNE CASE, COMME 43.1971: {}", "NOT A BOX SUCH AS 43.1971: {}")
 BAD_BOX = Message(
@@ -30,18 +32,16 @@ def are_boxes(text: str) -> bool:
     return _BOX.match(text.lstrip()) is not None
 
 
-def read_boxes(text: str, delimiter: str) -> dict[int, str]:
+def read_boxes(text: str) -> dict[int, str]:
     boxes = {}
-    for part in filter(None, map(str.strip, text.split(delimiter))):
+    for part in filter(None, map(str.strip, _BETWEEN.split(text))):
         if not (box := _BOX.match(part)):
             raise Fault(NOT_A_BOX, part)
         number, value = int(box[1]), unescaped(box[2].strip())
-        if (
-            number in _PLACES
-            and value
-            and not re.fullmatch(_PLACES[number][1], value := value.lower())
-        ):
-            raise Fault(BAD_BOX, number, value)
+        if number in _PLACES and value:
+            value = value.lower()
+            if not re.fullmatch(_PLACES[number][1], value):
+                raise Fault(BAD_BOX, number, value)
         boxes[number] = value
     return boxes
 
@@ -50,15 +50,13 @@ def with_boxes(fixed: str, boxes: dict[int, str]) -> str:
     """An empty value empties its box."""
     for number, (place, _) in _PLACES.items():
         if number in boxes:
-            value = (
-                boxes[number].ljust(place.stop - place.start) if boxes[number] else _BLANK[place]
-            )
+            value = (boxes[number] or _BLANK[place]).ljust(place.stop - place.start)
             fixed += _BLANK[len(fixed) :]
             fixed = fixed[: place.start] + value + fixed[place.stop :]
-    if DATE in boxes and (not boxes[DATE] or fixed[6] in "n|"):
-        fixed = (
-            fixed[:6] + ("s" + fixed[7:11] + "    " if boxes[DATE] else _BLANK[6:15]) + fixed[15:]
-        )
+    if boxes.get(DATE) == "":
+        return fixed[:6] + _BLANK[6:15] + fixed[15:]
+    if DATE in boxes and fixed[6] in "n|":  # The type of date said that there was none.
+        return fixed[:6] + f"s{boxes[DATE]}    " + fixed[15:]
     return fixed
 
 

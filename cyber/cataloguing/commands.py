@@ -131,11 +131,8 @@ async def _proofs(session: Session, argument: str) -> None:
         for work in works:
             await session.show(sheets.proof_sheet(work, rules, session.layout, english))
     if works:
-        await write(
-            session,
-            "proofs",
-            partial(proofs.note_printed, printed=works, who=str(session.user.number)),
-        )
+        noting = partial(proofs.note_printed, printed=works, who=str(session.user.number))
+        await write(session, "proofs", noting)
     session.say_state()
 
 

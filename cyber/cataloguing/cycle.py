@@ -14,6 +14,7 @@ from cyber.cataloguing.workfile import Stage, Work
 from cyber.entry.remarks import remark_message
 from cyber.paper.messages import Fault, Message, Said
 from index.errors import RecordError
+from index.importing.matching import earlier_copy
 from index.keeping.transactions import Sender
 from index.query.evaluation import find, finish
 from index.records import identifiers, marc
@@ -23,7 +24,8 @@ from index.storage.registers import Registers
 from index.update import Update, prepare
 
 CYCLES = "marc cycles"
-# By cycle and serial, until the products are made: a status, the record, and who gets it.
+# By cycle and serial, until the products are made: a status, the record, whose it is, and
+# who gets it.
 TO_DISTRIBUTE = "marc to distribute"
 # By control number, institution and cycle.
 STAGES = "marc stages"
@@ -59,19 +61,25 @@ def cycles(registers: Registers) -> list[Cycle]:
 
 
 def file_verified(
-    update: Update, subscribers: Sequence[Subscriber], sender: Sender, who: str
+    update: Update, subscribers: Sequence[Subscriber], sender: Sender, who: str, last_made: int
 ) -> list[tuple[Work, Said]]:
-    """Returns the records that had to be held back. With nothing to file, there is no cycle."""
+    """Returns the records that had to be held back. With nothing to file, there is no cycle.
+
+    `last_made` is the last cycle that has products, which a restored bank may not know of.
+    """
     ready = [work for work in workfile.works(update.registers, sender) if work.verified]
-    cycle = Cycle(len(cycles(update.registers)) + 1, update.now, who, [], [], [])
+    last = max([last_made, *(each.number for each in cycles(update.registers))])
+    cycle = Cycle(last + 1, update.now, who, [], [], [])
+    serials = {NEW: cycle.new, CHANGED: cycle.changed, DELETED: cycle.deleted}
     # Whoever was sent a record is told when it changes, even if it no longer fits their query.
     before = _found_by(update, subscribers) if ready else {}
     clashes = {work.key: _namesake(update, work) for work in ready}
-    moved: list[tuple[str, Dossier]] = []
+    moved: list[tuple[str, Dossier, Dossier | None]] = []
     held = []
     for work in ready:
+        old = update.dossier(work.serial) if work.serial else None
         try:
-            status, dossier = _file(update, work, clashes[work.key])
+            status, dossier = _file(update, work, old, clashes[work.key])
         except Fault as fault:
             held.append((work, fault.said))
             work.verified = False
@@ -82,20 +90,18 @@ def file_verified(
         if status:
             stages = [*work.stages, Stage(workfile.FILED, update.now, who)]
             update.put(STAGES, f"{work.key} {cycle.key}", stages)
-            {NEW: cycle.new, CHANGED: cycle.changed, DELETED: cycle.deleted}[status].append(
-                dossier.serial
-            )
-            moved.append((status, dossier))
+            serials[status].append(dossier.serial)
+            moved.append((status, dossier, old))
     if moved:
-        after = _found_by(update, subscribers)
-        for status, dossier in moved:
+        found = {name: now | before[name] for name, now in _found_by(update, subscribers).items()}
+        for status, dossier, old in moved:
             names = [
                 each.name
                 for each in subscribers
-                if dossier.serial in before[each.name] | after[each.name]
-                or _is_listed(dossier, each)
+                if dossier.serial in found[each.name]
+                or any(_is_listed(version, each) for version in (dossier, old) if version)
             ]
-            value = [status, marc.pack(dossier.record).decode(), names]
+            value = [status, marc.pack(dossier.record).decode(), dossier.institution, names]
             update.put(TO_DISTRIBUTE, f"{cycle.key} {dossier.serial:09d}", value)
         update.put(CYCLES, cycle.key, cycle._asdict())
     return held
@@ -108,9 +114,10 @@ def _namesake(update: Update, work: Work) -> Dossier | None:
     return next((each for each in found if each.institution == work.institution), None)
 
 
-def _file(update: Update, work: Work, namesake: Dossier | None) -> tuple[str, Dossier]:
+def _file(
+    update: Update, work: Work, old: Dossier | None, namesake: Dossier | None
+) -> tuple[str, Dossier]:
     """The status is empty if the record is what the dossier has already."""
-    old = update.dossier(work.serial) if work.serial else None
     if work.serial and (not old or workfile.digest(old.record) != work.base):
         raise Fault(MEANWHILE)
     if namesake:
@@ -125,6 +132,8 @@ def _file(update: Update, work: Work, namesake: Dossier | None) -> tuple[str, Do
         prepared = prepare(record, old.institution if old else work.institution, update.rules)
         if old:
             update.replace(old, prepared)
+        elif copy := earlier_copy(update, prepared)[0]:  # Imported since it was submitted.
+            raise Fault(TAKEN, copy.number)
         dossier = update.dossier(old.serial if old else update.add(prepared))
     except Refused as refused:
         message = Message(

@@ -51,8 +51,10 @@ class Draft:
         return next((entry for entry in ours if place.level in (None, entry.level)), None)
 
     def get(self, place: Place) -> Entry:
-        if not (entry := self.find(place)):
-            raise Fault(NO_FIELD, f"{place.tag}/{place.level}" if place.level else place.tag)
+        """With no level, level 1: a deletion sent twice must not take the next field too."""
+        level = place.level or 1
+        if not (entry := self.find(Place(place.tag, level))):
+            raise Fault(NO_FIELD, f"{place.tag}/{level}")
         return entry
 
     def free_level(self, tag: str) -> int:
@@ -70,20 +72,18 @@ class Draft:
         usual = max(same or earlier, default=0) if in_tag_order else len(entries)
         entries.insert(next(later, usual), new)
 
-    def move(self, old: Entry, to: Place) -> Entry:
-        """If that level is taken, its neighbours make room."""
+    def move(self, old: Entry, to: Place) -> dict[Entry, Entry]:
+        """If that level is taken, its neighbours make room. Returns what each has become."""
         self.entries.remove(old)
         level = to.level or (old.level if to.tag == old.tag else self.free_level(to.tag))
         step = -1 if to.tag == old.tag and level > old.level else 1
         crowd: list[Entry] = []
         while neighbour := self.find(Place(to.tag, level + step * len(crowd))):
             crowd.append(neighbour)
-        for place in [*map(self.entries.index, crowd)]:
-            self.entries[place] = self.entries[place]._replace(
-                level=self.entries[place].level + step
-            )
+        moves = {entry: entry._replace(level=entry.level + step) for entry in crowd}
+        self.entries = [moves.get(entry, entry) for entry in self.entries]
         self.put(new := Entry(to.tag, level, old.data), in_tag_order=True)
-        return new
+        return moves | {old: new}
 
 
 def control_number(text: str) -> str:

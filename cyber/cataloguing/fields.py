@@ -6,6 +6,7 @@ import unicodedata
 from cyber.cataloguing import boxes
 from cyber.cataloguing.draft import NO_CODE, Draft, Entry
 from cyber.cataloguing.keying import LEADER, Line, Place, unescaped
+from cyber.cataloguing.links import Links
 from cyber.paper.messages import Fault, Message, Said
 from index.records.marc import BOOK_LEADER, Field, data_field, is_control, standard_leader
 
@@ -93,7 +94,7 @@ def _add(draft: Draft, line: Line, delimiter: str, is_new: bool) -> Said | None:
         raise Fault(TAKEN, old.label)
     if (tag, level or 1) == ("008", 1) and boxes.are_boxes(_control_text(line)):
         old = draft.find(line.place)
-        boxes.set_boxes(draft, boxes.read_boxes(line.data or line.middle, delimiter), afresh=True)
+        boxes.set_boxes(draft, boxes.read_boxes(line.data or line.middle), afresh=True)
     else:
         data = unescaped(_control_text(line)) if is_control(tag) else _data(line, delimiter)
         if old:
@@ -108,7 +109,7 @@ def _data(line: Line, delimiter: str) -> str:
     if line.data is None:
         raise Fault(SECOND_TAB)
     indicators, _, typed_codes = line.middle.partition(delimiter)
-    codes = _codes(typed_codes)
+    codes = _codes(typed_codes.replace(delimiter, ""))
     values = [*map(unescaped, line.data.split(delimiter))] if line.data or codes else []
     subfields = zip(_fitted(codes, len(values)), values, strict=True)
     return data_field(line.place.tag, _indicators(indicators), subfields).data
@@ -137,7 +138,7 @@ def _correct(draft: Draft, line: Line, delimiter: str) -> None:
     tag, source = line.place.tag, line.moved_from or line.place
     text = _control_text(line) if is_control(tag) else line.middle + (line.data or "")
     if tag == "008" and not line.moved_from and boxes.are_boxes(text):
-        boxes.set_boxes(draft, boxes.read_boxes(line.data or text, delimiter), afresh=False)
+        boxes.set_boxes(draft, boxes.read_boxes(line.data or text), afresh=False)
         return
     old = draft.get(source)
     if is_control(old.tag) != is_control(tag):
@@ -148,7 +149,13 @@ def _correct(draft: Draft, line: Line, delimiter: str) -> None:
         data = _corrected(old.data, text, 1) if text else old.data
     else:
         data = _corrected_field(old.field, _elements(line, delimiter))
-    draft.rewrite(draft.move(old, line.place) if line.moved_from else old, data)
+    if line.moved_from:
+        links = Links(draft, keyed=False)
+        moves = draft.move(old, line.place)
+        draft.rewrite(moves[old], data)
+        draft.entries = links.following(moves, draft.entries)
+    else:
+        draft.rewrite(old, data)
 
 
 def _elements(line: Line, delimiter: str) -> list[str]:

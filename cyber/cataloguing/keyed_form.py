@@ -31,18 +31,19 @@ def _marks(text: str, plain: str) -> str:
     return re.sub(f"[^{plain}]", _escape, text, flags=re.DOTALL)
 
 
-def columns_of(entry: Entry, delimiter: str, *, every_code: bool = False) -> tuple[str, str]:
+def columns_of(entry: Entry, delimiter: str, *, on_proof: bool = False) -> tuple[str, str]:
     """What follows the first tab, and what follows the second."""
     if is_control(entry.tag) or entry.tag == LEADER:
         text = entry.data
         if entry.tag not in FIXED_LENGTH:
             return "", _text(text)
         if entry.tag == "008" and (found := boxes.boxes_in(text)) and entry.level == 1:
-            return "", delimiter.join(f"{number}.{value}" for number, value in found.items())
+            between = delimiter if on_proof else "\t"
+            return "", between.join(f"{number}.{value}" for number, value in found.items())
         return "", _marks(text, " 0-9A-Za-z|-").replace(" ", "#")
     subfields = entry.field.subfields
     codes = [_marks(code, "0-9a-z?") or "{}" for code, _ in subfields]
-    if codes[:1] == ["a"] and subfields != [("a", "")] and not every_code:
+    if codes[:1] == ["a"] and subfields != [("a", "")] and not on_proof:
         del codes[0]
     middle = _marks(entry.data[:2], " 0-9A-Za-z") + (delimiter + "".join(codes) if codes else "")
     return middle, delimiter.join(_text(value) for _, value in subfields)

@@ -11,8 +11,9 @@ LEADER = "LDR"
 _OTHER_DELIMITERS = re.compile(r"[‡^$|]")
 _PLACE = r"([0-9A-Za-z]{3})? *(?:/ *([0-9]{1,4}))?"
 _HEAD = re.compile(rf" *(?:{_PLACE} *, *)?{_PLACE} *(?:\( *([A-Za-z])\)?)? *")
+_LONGEST_HEAD = 30  # The pattern is slow on a long run of spaces.
 _TAB = re.compile("[\t→>]")  # The last two are for keyboards and lines that have no tab.
-_CONTROL_NUMBER = re.compile(r" *001 *(\( *[A-Za-z]\)?)? *(?:[\t→>]|\Z)")
+_CONTROL_NUMBER = re.compile(r" *001(?![0-9])(?: */ *1)? *(\()?")
 _ESCAPE = re.compile(r"\{(?:U\+([0-9A-Fa-f]{4,6}))\}")
 
 NO_TAB = Message(
@@ -90,12 +91,15 @@ class Cutter:
 
     def _starts_another(self, line: str) -> bool:
         """A forgotten empty line must not melt two records into one."""
-        new = _CONTROL_NUMBER.match(line)
-        starts = new or line.lstrip().upper().startswith(LEADER)
-        old = starts and next(filter(None, map(_CONTROL_NUMBER.match, self._lines)), None)
-        if not old or not new:
-            return bool(old and self._empty_lines and not old[1])
-        return bool(new[1] or old[1] or self._empty_lines or self._lines[-1] != old.string)
+        new, is_leader = _CONTROL_NUMBER.match(line), line.lstrip().upper().startswith(LEADER)
+        if not new and not is_leader:
+            return False
+        if not (old := next(filter(None, map(_CONTROL_NUMBER.match, self._lines)), None)):
+            return False
+        if not new:  # Under an action, a leader is a correction.
+            return bool(self._empty_lines and not old[1])
+        is_retyped = self._lines[-1] == old.string and not (new[1] or old[1] or self._empty_lines)
+        return not is_retyped
 
 
 def _continued(start: str, line: str) -> str:
@@ -112,17 +116,19 @@ def transactions(lines: Iterable[str]) -> Iterator[Transaction]:
 
 
 def read_line(text: str, delimiter: str) -> Line:
-    if not (tab := _TAB.search(text)) and not re.fullmatch(r".*(?:\( *[A-Za-z]\)?|,.*)", text[:20]):
-        raise Fault(NO_TAB)
+    tab = _TAB.search(text)
     head, rest = (text[: tab.start()], text[tab.end() :]) if tab else (text, "")
-    if not (found := _HEAD.fullmatch(head)) or (not tab and len(text) > 20):
+    if not (found := len(head) <= _LONGEST_HEAD and _HEAD.fullmatch(head)):
         raise Fault(BAD_HEAD, head) if tab else Fault(NO_TAB)
+    if not tab and not re.search("[(,]", head):  # Only an action can do without data.
+        raise Fault(NO_TAB)
     old_tag, old_level, tag, level, action = found.groups()
     if not (tag or old_tag) or 0 in (int(level or 1), int(old_level or 1)):
         raise Fault(BAD_HEAD, head)
     middle, second, data = rest.partition(tab[0]) if tab else ("", "", "")
-    if middle.count(delimiter) > 1:  # A correction is past its codes, so this is text.
-        middle, second, data = rest, "", ""
+    is_correction = "," in head or action in ("c", "C")
+    if tab and is_correction and middle.count(delimiter) > 1:  # Past the codes, all is text.
+        middle, second = rest.replace(delimiter + tab[0], delimiter).replace("\t", " "), ""
     return Line(
         Place(_tag(tag or old_tag), int(level) if level else None),
         Place(_tag(old_tag or tag), int(old_level) if old_level else None) if "," in head else None,

@@ -5,7 +5,7 @@ its 880 always has a $6, which tells the two apart. 9XX and its link, 990, clash
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from cyber.cataloguing.boxes import kept_box
 from cyber.cataloguing.draft import Draft, Entry
@@ -30,6 +30,10 @@ UNLINKED = Message(
     "FORME DE CLASSEMENT SANS LIEN: TAPEZ 005 PUIS 880/1 245/1, PAR EXEMPLE",
     "A FILING FORM WITH NO LINK: KEY 005 WITH 880/1 245/1, FOR EXAMPLE",
 )
+WHICH = Message(
+    "EQUIVALENT SANS LIEN: TAPEZ 990 PUIS {} {}, PAR EXEMPLE",
+    "AN EQUIVALENT WITH NO LINK: KEY 990 WITH {} {}, FOR EXAMPLE",
+)
 BROKEN = Message("LE LIEN NOMME UNE ZONE ABSENTE: {}", "THE LINK NAMES A MISSING FIELD: {}")
 STALE = Message("AUCUNE VEDETTE NE S'ECRIT PLUS AINSI: {}", "NO HEADING IS WRITTEN SO NOW: {}")
 
@@ -40,6 +44,7 @@ class Links:
     def __init__(self, draft: Draft, *, keyed: bool) -> None:
         self._draft = draft
         self.errors: list[tuple[Entry, Said]] = []
+        self._working: set[Entry] = set()  # The links that tie something.
         self._forms = [e for e in draft.entries if e.tag == "880" and not e.field.values("6")]
         self._links = [
             entry
@@ -53,11 +58,28 @@ class Links:
             kin = [e for e in draft.entries if e.tag in _EQUIVALENTS[entry.tag].split()]
             if len(kin) == 1:
                 self._equivalent.setdefault(entry, kin[0])
+            elif kin and entry not in self._equivalent:
+                self.errors.append((entry, Said(WHICH, (entry.label, kin[0].label))))
         self.errors += ((form, Said(UNLINKED)) for form in self._forms if form not in self._filed)
         self.errors += self._stale_forms()
 
     def is_of_1975(self, entry: Entry) -> bool:
         return entry in self._forms or entry in self._links
+
+    def following(self, moves: Mapping[Entry, Entry], entries: list[Entry]) -> list[Entry]:
+        """The entries, with their links still naming the fields that have moved."""
+        labels = {old[:2]: new.label for old, new in moves.items() if old[:2] != new[:2]}
+        working = {moves.get(link, link)[:2] for link in self._working}
+
+        def relabelled(found: re.Match[str]) -> str:
+            return labels.get((found[1], int(found[2] or found[3] or 1)), found[0])
+
+        return [
+            entry._replace(data=_LINK.sub(relabelled, entry.data))
+            if entry[:2] in working
+            else entry
+            for entry in entries
+        ]
 
     @property
     def derived(self) -> list[Field]:
@@ -74,6 +96,9 @@ class Links:
     def record(self) -> Record:
         """As the master file takes it."""
         entries = [entry for entry in self._draft.entries if not self.is_of_1975(entry)]
+        # There, a level is only a rank, so the gaps close.
+        ranked = Draft.of(make_record(self._draft.leader, (e.field for e in entries))).entries
+        entries = self.following(dict(zip(entries, ranked, strict=True)), ranked)
         fields = [entry.field for entry in entries if not kept_box(entry)]
         for entry in filter(kept_box, entries):
             insert(fields, entry.field)
@@ -95,6 +120,7 @@ class Links:
                 source = self._draft.find(ours[at]) if at < len(ours) else next(unnamed, None)
                 target = self._draft.find(heading)
                 if source in sources and source and target and _heading(target):
+                    self._working.add(link)
                     yield source, target
                 elif ours or link.tag == "005":
                     self.errors.append((link, Said(BROKEN, (_text(link),))))
@@ -129,7 +155,10 @@ def _nature(tag: str) -> str:
 def recalled(record: Record) -> tuple[Draft, bool]:
     """A master record without what its 9XX would give again, and whether it counts as keyed."""
     draft = Draft.of(record)
-    inferred, linked = (Links(draft, keyed=keyed).derived for keyed in (True, False))
-    keyed = any(field in record.fields and field not in linked for field in inferred)
-    again = inferred if keyed else linked
+    links = Links(draft, keyed=True)
+    # A 9XX that gave the master record no reference is a local field, and must stay one.
+    is_unclear = any(said.message is WHICH for _, said in links.errors)
+    linked = Links(draft, keyed=False).derived
+    keyed = not is_unclear and all(f in record.fields or f in linked for f in links.derived)
+    again = links.derived if keyed else linked
     return Draft.of(make_record(record.leader, (f for f in record.fields if f not in again))), keyed

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -27,6 +28,7 @@ from index.query.evaluation import finish
 from index.records import headings
 from index.records.marc import Field, Record, make_record, unpack
 from index.records.numbers import format_number
+from index.settings import bank_settings
 from index.storage.store import Store
 from index.update import updating
 from index.worksheets.lists import insert
@@ -54,6 +56,12 @@ def one_cycle_at_a_time(bank_folder: str) -> Iterator[None]:
         os.close(descriptor)
 
 
+def last_made(bank_folder: str) -> int:
+    """The highest number that a cycle's folder has."""
+    ends = (path.name.rpartition("-")[2] for path in Path(bank_folder, FOLDER).glob("*-cycle-*"))
+    return max(map(int, filter(str.isdecimal, ends)), default=0)
+
+
 class Publisher:
     def __init__(
         self, store: Store, site: str, settings: MarcSettings, warn: Callable[[str], None]
@@ -63,17 +71,20 @@ class Publisher:
     def publish_all_due(self) -> Iterator[tuple[Cycle, list[Path]]]:
         with self._store.snapshot() as snapshot:
             every = cycles(snapshot.registers)
-        for cycle in (each for each in every if not each.published):
-            month = (each.new for each in every[: cycle.number] if each.month == cycle.month)
-            yield cycle, self._publish(cycle, BitMap().union(BitMap(), *map(BitMap, month)))
+        months: defaultdict[str, BitMap] = defaultdict(BitMap)
+        for cycle in every:
+            months[cycle.month] |= BitMap(cycle.new)
+            if not cycle.published:
+                yield cycle, self._publish(cycle, months[cycle.month])
 
     def _publish(self, cycle: Cycle, of_the_month: BitMap) -> list[Path]:
         with self._store.snapshot() as snapshot:
             due = dict(snapshot.registers.items(TO_DISTRIBUTE, cycle.key))
-        items = [
-            _Item(int(key.split()[1]), _stamped(unpack(packed.encode()), status, cycle), names)
-            for key, (status, packed, names) in due.items()
-        ]
+        items, ours = [], bank_settings(self._store.folder).institution
+        for key, (status, packed, institution, names) in due.items():
+            agency = "" if institution == ours else institution
+            record = _stamped(unpack(packed.encode()), status, cycle, agency)
+            items.append(_Item(int(key.split()[1]), record, names))
         ending, makers = _ENDINGS[self._form], dict(self._distributions(items))
         if serials := BitMap(cycle.new + cycle.changed):
             makers[f"cards.{ending}"] = partial(self._list, "cards", serials, "")
@@ -136,7 +147,7 @@ def _withdrawals(items: list[_Item], file: BinaryIO) -> None:
             file.write(harmless("  ".join(filter(None, parts))).encode() + b"\n")
 
 
-def _stamped(record: Record, status: str, cycle: Cycle) -> Record:
+def _stamped(record: Record, status: str, cycle: Cycle, agency: str) -> Record:
     """With its status, the time of this version, and a date of entry if it had none."""
     stamp = time.strftime("%Y%m%d%H%M%S.0", time.gmtime(cycle.when))
     fields = [
@@ -144,5 +155,7 @@ def _stamped(record: Record, status: str, cycle: Cycle) -> Record:
         for tag, data in record.fields
         if tag != "005"
     ]
+    if agency and not record.control("003"):  # Two participants may give the same 001.
+        insert(fields, Field("003", agency))
     insert(fields, Field("005", stamp))
     return make_record(record.leader[:5] + status + record.leader[6:], fields)

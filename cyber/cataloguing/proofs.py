@@ -14,10 +14,10 @@ from index.update import Update
 
 def numbered(snapshot: Snapshot, typed: str, sender: Sender) -> Work:
     """From the work file, or else the master file. Raises `Fault`."""
-    number = control_number(typed)[:100]
-    if work := workfile.work_numbered(snapshot.registers, number, sender):
+    work, dossier = workfile.numbered(snapshot, control_number(typed)[:100], sender)
+    if work:
         return work
-    if dossier := workfile.master_numbered(snapshot, number, sender):
+    if dossier:
         return from_master(dossier)
     raise Fault(NOWHERE)
 

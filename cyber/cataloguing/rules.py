@@ -31,6 +31,7 @@ UNCODED = Message(
     "AN INSERTED SUBFIELD HAS NO CODE; CORRECT ELEMENT 2",
 )
 EMPTY = Message("ZONE OU SOUS-ZONE VIDE", "EMPTY FIELD OR SUBFIELD")
+NO_TITLE = Message("LE TITRE N'A PAS DE SOUS-ZONE A", "THE TITLE HAS NO SUBFIELD A")
 BAD_LENGTH = Message("LA ZONE 008 A 40 CARACTERES, PAS {}", "FIELD 008 HAS 40 CHARACTERS, NOT {}")
 
 
@@ -130,6 +131,8 @@ def _errors_in(entry: Entry, rule: Rule | None, occurrence: int) -> Iterator[Sai
     subfields = entry.field.subfields
     if not subfields or not all(value.strip() for _, value in subfields):
         yield Said(EMPTY)
+    elif entry.tag == "245" and not entry.field.values("ak"):  # A delimiter was forgotten.
+        yield Said(NO_TITLE)
     for place, allowed in enumerate(rule.indicators if rule else ()):
         value = entry.data[place]
         if not (re.fullmatch("[ 0-9a-z]", value) if allowed == "*" else value in _allowed(allowed)):

@@ -94,7 +94,7 @@ def proof_sheet(work: Work, rules: Rules, layout: Layout, english: bool) -> Iter
     delimiter = delimiter_for(layout)
     kept = [box for box in map(boxes.kept_box, work.draft.entries) if box]
     for entry in [Entry(LEADER, 1, work.draft.leader), *work.draft.entries]:
-        middle, data = columns_of(entry, delimiter, every_code=True)
+        middle, data = columns_of(entry, delimiter, on_proof=True)
         if entry.tag == "008":
             data = delimiter.join([data, *(f"{number}.{value}" for number, value in kept)])
         elif not is_control(entry.tag):

@@ -1,9 +1,9 @@
 """Reading a file for the pre-edit or the union catalogue, before the bank is locked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cyber.cataloguing.actions import Outcome, PreEdit
+from cyber.cataloguing.actions import Outcome, PreEdit, Remark
 from cyber.cataloguing.draft import Draft
 from cyber.cataloguing.keyed_form import keyed_lines
 from cyber.cataloguing.keying import Transaction, transactions
@@ -17,7 +17,8 @@ from index.records.marc import Record, unpack
 from index.storage.meta import Rules
 
 _MOST_RECORDS = 200_000
-UNREADABLE = Message("{}", "{}")
+_CARRIED = "its holdings and users' descriptors are left out; `badaduq import` keeps them"
+_AS_IS = Message("{}", "{}")
 
 
 class Arrival(NamedTuple):
@@ -26,6 +27,7 @@ class Arrival(NamedTuple):
     position: str
     record: Record | str
     institution: str = ""
+    warnings: Sequence[str] = ()
 
 
 def read_file(
@@ -51,11 +53,16 @@ def read_file(
 
 def _arrival(preparation: Preparation, position: str, content: object) -> Arrival:
     outcome = unwrapped(preparation.run([content])[0])
+    if isinstance(outcome, Skipped) and outcome.sort == "deleted":
+        return Arrival(position, "it is marked deleted; to delete ours, key 001(d and its number")
     if isinstance(outcome, Skipped):
-        return Arrival(position, f"a {outcome.sort} record describes no document")
+        return Arrival(position, f"{outcome.sort} records describe no document")
     if isinstance(outcome, RecordError):
         return Arrival(position, str(outcome))
-    return Arrival(position, unpack(outcome.prepared.packed), outcome.prepared.institution)
+    prepared, _, past, warnings = outcome
+    if past and (past.holdings or past.added):
+        warnings = [*warnings, _CARRIED]
+    return Arrival(position, unpack(prepared.packed), prepared.institution, warnings)
 
 
 def outcomes(
@@ -64,9 +71,10 @@ def outcomes(
     if isinstance(piece, Transaction):
         yield from pre_edit.keyed(piece)
     elif isinstance(piece.record, str):
-        yield Outcome(piece.position, Said(UNREADABLE, (piece.record,)), rejected=True)
+        yield Outcome(piece.position, Said(_AS_IS, (piece.record,)), rejected=True)
     else:
         outcome = pre_edit.imported(piece.record, piece.institution or institution)
+        outcome.remarks += (Remark("", Said(_AS_IS, (w,)), refused=False) for w in piece.warnings)
         if outcome.rejected:
             outcome.whole = [*keyed_lines(Draft.of(piece.record))]
         yield outcome

@@ -44,9 +44,8 @@ class Work:
     deleting: bool = False
     serial: int = 0  # Of the dossier that it is to replace or delete.
     base: str = ""  # A digest of that dossier's record when it was taken.
-    refused: list[list[str]] = field(
-        default_factory=list
-    )  # Lately: a line, then why in each language.
+    # At the last keying: each line, then why in each language.
+    refused: list[list[str]] = field(default_factory=list)
     stages: list[Stage] = field(default_factory=list)
 
     @property
@@ -89,15 +88,6 @@ def works(registers: Registers, sender: Sender, prefix: str = "") -> Iterator[Wo
     return (_work(value) for value in found if may_touch(sender, value["institution"]))
 
 
-def work_numbered(registers: Registers, number: str, sender: Sender) -> Work | None:
-    """The sender's own, or else the only one that the sender may touch."""
-    found = [*works(registers, sender, f"{number} ")]
-    found = [work for work in found if work.institution == sender.institution] or found
-    if len(found) > 1:
-        raise Fault(SEVERAL, " ".join(work.institution for work in found))
-    return found[0] if found else None
-
-
 def masters_numbered(snapshot: Snapshot, number: str) -> list[Dossier]:
     """Those whose 001 it is. The index also files them under other records' numbers."""
     retrieval, serials = snapshot.retrieval, set[int]()
@@ -108,9 +98,17 @@ def masters_numbered(snapshot: Snapshot, number: str) -> list[Dossier]:
     return [each for each in dossiers if control_number(each.record.control("001")) == number]
 
 
-def master_numbered(snapshot: Snapshot, number: str, sender: Sender) -> Dossier | None:
-    found = [d for d in masters_numbered(snapshot, number) if may_touch(sender, d.institution)]
-    found = [dossier for dossier in found if dossier.institution == sender.institution] or found
-    if len(found) > 1:
-        raise Fault(SEVERAL, " ".join(dossier.number for dossier in found))
-    return found[0] if found else None
+def numbered(snapshot: Snapshot, number: str, sender: Sender) -> tuple[Work | None, Dossier | None]:
+    """One institution's record, in each file: the sender's own, or else the only one in reach."""
+    waiting = {w.institution: w for w in works(snapshot.registers, sender, f"{number} ")}
+    masters = [d for d in masters_numbered(snapshot, number) if may_touch(sender, d.institution)]
+    owners = {*waiting, *(dossier.institution for dossier in masters)}
+    if sender.institution not in owners and len(owners) > 1:
+        raise Fault(SEVERAL, " ".join(sorted(owners)))
+    owner = owners.pop() if len(owners) == 1 else sender.institution
+    work, masters = waiting.get(owner), [each for each in masters if each.institution == owner]
+    if work and len(masters) > 1:
+        masters = [each for each in masters if each.serial == work.serial]
+    if len(masters) > 1:
+        raise Fault(SEVERAL, " ".join(dossier.number for dossier in masters))
+    return work, masters[0] if masters else None

@@ -14,7 +14,7 @@ from cyber.cataloguing.cycle import file_verified
 from cyber.cataloguing.draft import control_number
 from cyber.cataloguing.keyed_form import keyed_lines
 from cyber.cataloguing.keying import ASCII_DELIMITER, DELIMITER, Transaction
-from cyber.cataloguing.products import Publisher, one_cycle_at_a_time
+from cyber.cataloguing.products import Publisher, last_made, one_cycle_at_a_time
 from cyber.cataloguing.rules import OURS, Rules
 from cyber.cataloguing.submitting import Arrival
 from cyber.cli.common import DONE, DONE_WITH_FAULTS, bank_folder, say, tell, waiting
@@ -61,13 +61,18 @@ def run(arguments: Namespace) -> int:
     folder = bank_folder(arguments)
     sender = sender_named(arguments, folder)
     sender = sender._replace(institution=sender.institution or bank_settings(folder).institution)
+    rows_name_theirs = False
     if arguments.action == "submit":
         # Before any bank is made. The keys that this works out are not kept.
         content = submitting.read_file(arguments.file, arguments.encoding, IndexRules(0, ""))
         action: Callable[[Request], int] = partial(_submit, *content)
+        rows_name_theirs = any(isinstance(piece, Arrival) for piece in content[0])
         create_bank(folder, TEMPLATE)
     else:
         action = _ACTIONS[arguments.action]
+    if arguments.institution and not rows_name_theirs:  # No other's record may stand in for its.
+        sender.check(sender.institution)
+        sender = sender._replace(confined_to=sender.institution)
     with open_store(folder, resident=False, notify=tell) as store:
         request = Request(arguments, store, sender, who_acts(arguments), not arguments.french)
         try:
@@ -146,7 +151,7 @@ def _cycle(request: Request) -> int:
     os.nice(10)  # A host on the same machine goes first.
     with one_cycle_at_a_time(store.folder):
         with updating(store, "marc cycle", arguments.user, on_wait=waiting) as update:
-            held = file_verified(update, subscribers, sender, who)
+            held = file_verified(update, subscribers, sender, who, last_made(store.folder))
         for work, said in held:
             say(_HELD[english].format(work.number, said.text(english)))
         cycle = None
@@ -161,10 +166,8 @@ def _cycle(request: Request) -> int:
 
 
 def _report(request: Request) -> int:
-    number, period = (
-        control_number(request.arguments.number)[:100],
-        Period.of(*span_of(request.arguments)),
-    )
+    number = control_number(request.arguments.number)[:100]
+    period = Period.of(*span_of(request.arguments))
     with request.store.snapshot() as snapshot:
         every = times.histories(snapshot.registers, request.sender, number)
         passages = [stages for stages in every if period.start <= stages[0].when < period.end]

@@ -4,7 +4,7 @@ from tests.running import command
 
 SAGOUINE = """\
 001→→73000189X
-008→→34.queƒ38.freƒ43.1971
+008→→34.que→38.fre→43.1971
 100→1 →Maillet, Antonine
 245→13ƒc→La Sagouine /ƒAntonine Maillet.
 260→  ƒbc→Montréal :ƒLemeac,ƒ1971.

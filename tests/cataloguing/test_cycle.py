@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import time
 
 import pymarc
 import pytest
@@ -76,9 +77,10 @@ def test_the_pre_edit_lists_in_order_and_prints_a_rejected_record_whole(marc):
         ("001(c→→73000189X\n245(c→93\n001(s→→73000189X", "DESPITE ITS", "DESPITE FIELD ERRORS"),
         ("001(c→→73000189X\n245(c→ƒƒ?x\n001(s→→73000189X", "HAS NO CODE", "NOT VERIFIED"),
         ("001(c→→73000189X\n245(d", "ERRORS ON ITS PROOF: 1", "NOT VERIFIED"),
-        ("001(c→→73000189X\n001(a→→5", "", "AWAITS VERIFICATION"),
-        ("001(c→→73000189X\n001/1(c→→5", "CANNOT BE CORRECTED", "AWAITS VERIFICATION"),
+        ("001(c→→73000189X\n001(a→→5", "MISSING: 245", "AWAITS VERIFICATION"),
+        ("001(c→→73000189X\n008, 001(c", "CANNOT BE CORRECTED", "AWAITS VERIFICATION"),
         ("001(c→→73000189X\n500(d", "NO CORRECTION APPLIES", "AWAITS VERIFICATION"),
+        ("001(v→→730000621\n001/1(v→→73000189X", "ACCEPTED VERIFIED", "   VERIFIED"),
         ("001(p→→73000189X", "PROOF 73000189X", "AWAITS VERIFICATION"),
         ("001(d→→73000189X", "DELETED", None),
         ("001(r→→73000189X", "NOT IN THE MASTER FILE", "AWAITS VERIFICATION"),
@@ -129,6 +131,54 @@ def test_a_master_record_is_replaced_or_deleted_and_subscribers_are_told(marc, l
     assert [*map(distributed, marc.products("*-french.mrc"))] == [new[1:], [changed]]
     assert [*map(distributed, marc.products("*-mine.mrc"))] == [new[:1], [deleted]]
     assert marc.products("withdrawals.txt")[0].read_text() == "0000012  Roads\n"
+
+
+def test_two_institutions_may_give_the_same_control_number(marc, library):
+    marc.file("001→→1\n245→00→Le nôtre", "1")
+    marc.submit("001→→1\n245→00→Le leur\n001(v→→1", "--institution", "UQTR")
+    assert "NO RECORD OF YOURS" in marc.submit("001(d→→1", "--institution", "UQAC").output
+    assert "AT THE NEXT CYCLE" in marc.submit("001(d→→1").output
+    marc.run("cycle")
+    sent = pymarc.MARCReader(marc.products("distribution.mrc")[1].read_bytes())
+    assert [(each.leader[5], [f.data for f in each.get_fields("003")]) for each in sent] == [
+        ("d", []),
+        ("n", ["UQTR"]),
+    ]
+
+
+def test_products_that_a_restored_bank_does_not_know_are_not_taken_for_its_own(marc, library):
+    (folder := library.folder / time.strftime("products/%Y-%m-cycle-1")).mkdir(parents=True)
+    (folder / "distribution.mrc").touch()
+    marc.file()
+    assert [*map(distributed, marc.products("*.mrc"))] == [[], [("73000189X", "n")]]
+
+
+def test_a_second_recall_says_that_it_gives_up_the_corrections(marc):
+    marc.file()
+    done = marc.submit("001(r→→73000189X\n500→  →Note\n001(r→→73000189X")
+    assert (done.output.count("IS GIVEN UP"), marc.keyed()) == (1, SAGOUINE.splitlines())
+
+
+def test_a_record_imported_while_it_waited_is_not_filed_twice(marc, library):
+    book = record("001 a1", "245 $aTitre", "020 $a2072165114")
+    assert "  NOTE: " in marc.submit(marcxml(book).decode()).output
+    library.load([book])
+    marc.submit("001(s→→a1")
+    assert "HELD BACK: DOSSIER 0000012 HAS THAT NUMBER" in marc.run("cycle").output
+
+
+def test_a_link_follows_its_field_when_levels_change(marc, library):
+    subjects = "650→ 6→Air\n650/2→ 6→Feu\n650/3→ 6→Eau\n950→ 0→Water\n990→  →95001a 65003a\n"
+    marc.file(f"{SAGOUINE}{subjects}001(c→→73000189X\n650/3, /2(c\n650(d")
+    kept = library.only("S=WATER").record
+    assert kept.get("990")[0].text("a") == "95001a 650/1a"
+    assert "Eau" in kept.get("989")[0].data
+
+
+def test_an_equivalent_can_be_added_to_a_master_record(marc, library):
+    marc.file()
+    marc.file("001(r→→73000189X\n900→1 →Mallet, Toni")
+    assert library.serials("A=MALLET") == [1]
 
 
 def test_a_change_made_meanwhile_is_not_overwritten(marc, library, tmp_path):
@@ -197,6 +247,11 @@ def test_a_link_to_nothing_is_an_error_on_the_proof(marc):
         ("250→  ƒx→2eƒéd.", "INVALID SUBFIELD CODE: x"),
         ("250→  ƒa→2eƒéd.", "SUBFIELD a IS NOT REPEATABLE"),
         ("250→  ƒb→2eƒ", "EMPTY FIELD OR SUBFIELD"),
+        ("245→13ƒc→La Sagouine / Antonine Maillet.", "THE TITLE HAS NO SUBFIELD A"),
+        (
+            "700→1 →Roy\n900→1 →King",
+            "AN EQUIVALENT WITH NO LINK: KEY 990 WITH 900/1 100/1, FOR EXAMPLE",
+        ),
         ("008→→740416s", "FIELD 008 HAS 40 CHARACTERS, NOT 7"),
     ],
 )
@@ -240,10 +295,9 @@ def test_staff_act_only_for_their_institution_and_are_named_in_the_report(
         assert marc.submit(lines, "--user", 1).status == 0
     monkeypatch.undo()
     assert "NO RECORD OF YOURS" in marc.submit("001(d→→73000189X", "--user", 2).output
-    assert (
-        "NOT ON THE STAFF OF UQAM"
-        in marc.submit(SECOND, "--user", 2, "--institution", "UQAM").output
-    )
+    assert "not on the staff" in marc.submit(SECOND, "--user", 2, "--institution", "UQAM").errors
+    sheet = "TITRE,INSTITUTION\nKamouraska,UQAM\n"
+    assert "NOT ON THE STAFF OF UQAM" in marc.submit(sheet, "--user", 2).output
     assert marc.run("cycle", "--user", 2).output == "NO VERIFIED RECORD TO FILE\n"
     report = marc.run("report").output
     assert re.search(r"KEYING TO VERIFICATION +1 +2.0 H +2.0 H", report)

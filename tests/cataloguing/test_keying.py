@@ -115,12 +115,30 @@ def test_the_example_of_1975():
         "245→13^c→La Sagouine /^Antonine Maillet.",
         "245→13$c→La Sagouine /$Antonine Maillet.",
         "245>13^C>La Sagouine /^Antonine Maillet.",
+        "245→13ƒaƒc→La Sagouine /ƒAntonine Maillet.",
         "245/1→13ƒac→La Sagouine /ƒAntonine Maillet.  ",
         "245→13ƒc→La\n→Sagouine /\n→→ƒAntonine\n→→Maillet.",
     ],
 )
 def test_other_ways_to_key_a_field(text):
     assert shown(keyed(text)) == ["245→13ƒc→La Sagouine /ƒAntonine Maillet."]
+
+
+def test_a_deletion_sent_twice_takes_one_field():
+    draft, line = keyed(BEFORE), read_line("410(d", "ƒ")
+    fields.apply(draft, line, "ƒ", is_new=False)
+    with pytest.raises(Fault):
+        fields.apply(draft, line, "ƒ", is_new=False)
+
+
+@pytest.mark.parametrize("between", ["→", "ƒ", ">", " ", ", ", "$", "\n→"])
+def test_ways_to_part_boxes(between):
+    assert shown(keyed(f"008→→34.que{between}43.1971")) == ["008→→34.que→43.1971"]
+
+
+@pytest.mark.parametrize("head", ["001/1\t\t2", "001     2"])
+def test_a_mistyped_control_number_still_starts_a_record(head):
+    assert len([*transactions(["001\t\t1", "245\t10\tUn", head, "245\t10\tDeux"])]) == 2
 
 
 def test_a_forgotten_empty_line_does_not_join_two_records():
@@ -144,6 +162,7 @@ BEFORE = "008→→34.queƒ43.1971\n260→  ƒbc→Montréal :ƒLemeac,ƒ1971.\n
     [
         ("260(c→ƒƒƒ\\Lemeac\\Leméac\\", "260→  ƒbc→Montréal :ƒLeméac,ƒ1971."),
         ("260(c→^^^\\Le\\\\\\c,\\c ;\\", "260→  ƒbc→Montréal :ƒmeac ;ƒ1971."),
+        ("260(c→ƒƒ→Ottawa :", "260→  ƒbc→Ottawa :ƒLemeac"),
         ("260(c→1#", "260→1 ƒbc→Montréal :ƒLemeac,ƒ1971."),
         ("260(c→ƒfg", "260→  ƒfg→Montréal :ƒLemeac,ƒ1971."),
         ("260(c→ƒ\\b\\f\\", "260→  ƒfc→Montréal :ƒLemeac,ƒ1971."),
@@ -161,7 +180,7 @@ BEFORE = "008→→34.queƒ43.1971\n260→  ƒbc→Montréal :ƒLemeac,ƒ1971.\n
         ("410(a→20→D", "410/3→20→C|410/4→20→D"),
         ("410/2→10→E", "410→20→A|410/2→10→E"),
         ("300(a→  →105 p.", "ƒ1971.|300→  →105 p.|410"),
-        ("008(c→→43.1972ƒ38.FRE", "008→→34.queƒ38.freƒ43.1972|"),
+        ("008(c→→43.1972ƒ38.FRE", "008→→34.que→38.fre→43.1972|"),
         ("008(c→→43.", "008→→34.que|"),
         ("008(c→→21.x", "887→  ƒ2→21.xƒcanadiana-008"),
         ("008→→" + "740416s1971####quc" + "#" * 17 + "fre#d", "008→→740416s1971####quc"),
