@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
+from cyber.accounts.register import user_number
 from cyber.cli.common import (
     DONE,
     DONE_WITH_FAULTS,
@@ -20,7 +21,8 @@ from cyber.cli.dates import days_of_flag, span_of
 from cyber.cli.sending import send_notices
 from cyber.configuration import Configuration, read_configuration
 from cyber.loans import batch, daily, exporting, letters, registering, sheets, statistics
-from cyber.loans.books import books_of
+from cyber.loans.books import Books, books_of
+from cyber.loans.forgetting import forget_old_loans
 from cyber.loans.letters import Office
 from cyber.loans.registering import Effect
 from cyber.paper.layout import Layout
@@ -75,12 +77,7 @@ def _enter(arguments: Namespace, store: Store, configuration: Configuration) -> 
                 cause = error.said.text(True) if isinstance(error, Fault) else error
                 said.append(f"{position}: refused: {cause}")
                 effects[None] += 1
-        both = (
-            k
-            for k in seen
-            if k.isdigit() and desk.books.find_item(k) and desk.books.find_reader(int(k))
-        )
-        if clash := next(both, None):
+        if clash := next((key for key in seen if _is_both(desk.books, key)), None):
             said.append(f"warning: {clash} is both a card and an item; the desk may mistake it")
     for line in said:
         tell(f"{arguments.file}: {line}")
@@ -91,14 +88,25 @@ def _enter(arguments: Namespace, store: Store, configuration: Configuration) -> 
     )
 
 
+def _is_both(books: Books, key: str) -> bool:
+    number = user_number(key)
+    return bool(
+        number and str(number) == key and books.find_item(key) and books.find_reader(number)
+    )
+
+
 def _batch(arguments: Namespace, store: Store, configuration: Configuration) -> int:
     rows, policy = _rows(arguments, sheets.OPERATIONS), configuration.loans
     branch = registering.code_in("--branch", arguments.branch)
     options = batch.Options(branch, arguments.dates or "", arguments.retry, arguments.english)
     with updating(store, "loans batch", on_wait=waiting) as update:
-        lines = batch.apply_batch(rows, Office(update, policy, store.folder).desk, policy, options)
+        lines, warnings = batch.apply_batch(
+            rows, Office(update, policy, store.folder).desk, options
+        )
     for line in lines:
         say(line)
+    for warning in warnings:
+        tell(f"{arguments.file}: warning: {warning}")
     refused = sum(not line.startswith("OK") for line in lines)
     tell(f"{len(lines) - refused} done, {refused} refused")
     return max(send_notices(store, configuration, tell), DONE_WITH_FAULTS if refused else DONE)
@@ -111,7 +119,8 @@ def _daily(arguments: Namespace, store: Store, configuration: Configuration) -> 
     with updating(store, "loans daily", on_wait=waiting) as update:
         office = Office(update, configuration.loans, store.folder)
         desk = office.desk(first)
-        lapsed, overdue, forgotten = daily.lapse_holds(desk), daily.remind(desk), daily.forget(desk)
+        lapsed, overdue = daily.lapse_holds(desk), daily.remind(desk)
+        forgotten = forget_old_loans(desk)
     reminders = sum(office.sent[sort] for sort in daily.REMINDER_SORTS)
     say(
         f"{desk.today}: {counted(overdue, 'loan')} overdue, {counted(reminders, 'reminder')}, "

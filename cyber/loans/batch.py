@@ -1,34 +1,25 @@
-"""A day's operations, made off line and applied at their own dates.
+"""A day's operations, made off line and applied at their own dates."""
 
-The outcome of each row is remembered, so that a file can be applied again, whole, mended or with
-more rows. A refusal is remembered too, or a loan refused in the morning would succeed the second
-time, once the afternoon's return had freed the item.
-"""
-
-from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from cyber.loans import days, wording
+from cyber.loans.applied import LEND, RENEW, RESERVE, RETURN, Memory, Operation, Outcome
 from cyber.loans.books import NO_ITEM, NO_READER
 from cyber.loans.circulation import Circulation
 from cyber.loans.policy import Policy
 from cyber.loans.registering import barcode_in, code_in, reader_number
 from cyber.loans.sheets import Row
-from cyber.paper.messages import Fault, Message, Said
+from cyber.paper.messages import Fault, Message
 from index.errors import RecordError
 from index.text.folding import fold
 
-# By day, operation and barcode: each time's reader, whether it was done, and what was said.
-APPLIED = "loan batches"
-ANYONE = -1  # The reader, once forgotten.
-_LEND, _RETURN, _RENEW, _RESERVE = "PRET", "RETOUR", "PROLONGATION", "RESERVATION"
 _OPERATIONS = {
-    **dict.fromkeys((_LEND, "EMPRUNT", "LOAN", "LEND", "CHECKOUT"), _LEND),
-    **dict.fromkeys((_RETURN, "RETURN", "CHECKIN"), _RETURN),
-    **dict.fromkeys((_RENEW, "RENOUVELLEMENT", "RENEW", "RENEWAL"), _RENEW),
-    **dict.fromkeys((_RESERVE, "RESERVE", "HOLD"), _RESERVE),
+    **dict.fromkeys((LEND, "EMPRUNT", "LOAN", "LEND", "CHECKOUT"), LEND),
+    **dict.fromkeys((RETURN, "RETURN", "CHECKIN"), RETURN),
+    **dict.fromkeys((RENEW, "RENOUVELLEMENT", "RENEW", "RENEWAL"), RENEW),
+    **dict.fromkeys((RESERVE, "RESERVE", "HOLD"), RESERVE),
 }
 
 BAD_OPERATION = Message(
@@ -39,16 +30,9 @@ TOO_EARLY = Message(
     "UNE OPERATION PLUS RECENTE EST DEJA INSCRITE POUR CET EXEMPLAIRE",
     "A LATER OPERATION ON THIS ITEM IS RECORDED ALREADY",
 )
+NO_BRANCH = Message("SUCCURSALE INCONNUE: {}", "UNKNOWN BRANCH: {}")
 _AGAIN = Message(" (DEJA TRAITE)", " (DONE BEFORE)")
 _AS_IT_IS = Message("{}", "{}")
-
-
-class Operation(NamedTuple):
-    day: date
-    name: str
-    barcode: str
-    reader: int  # 0 if none is given.
-    branch: str
 
 
 class Options(NamedTuple):
@@ -58,72 +42,109 @@ class Options(NamedTuple):
     english: bool = False
 
 
+class Report(NamedTuple):
+    lines: list[str]  # One for each row, in the file's order.
+    warnings: list[str]
+
+
 def apply_batch(
-    rows: Sequence[Row], desk_on: Callable[[date], Circulation], policy: Policy, options: Options
-) -> list[str]:
-    """A line for each row, in the file's order. The rows are applied in order of date."""
+    rows: Sequence[Row], desk_on: Callable[[date | None], Circulation], options: Options
+) -> Report:
+    now = desk_on(None)
     dates = (cells["DATE"] for _, cells in rows if isinstance(cells, dict))
     options = options._replace(order=options.order or days.order_shown_by(dates))
-    lines, operations = [""] * len(rows), []
+    lines, operations = [""] * len(rows), {}
     for place, (position, cells) in enumerate(rows):
         try:
-            operations.append((place, _operation(cells, policy, options)))
+            operations[place] = _operation(cells, now.policy, options)
         except Fault as fault:
             lines[place] = f"REFUS {position}: {fault.said.text(options.english)}"
-    times: Counter[tuple[object, ...]] = Counter()
-    changed: set[str] = set()
-    for place, operation in sorted(operations, key=lambda pair: pair[1].day):
-        desk, key = desk_on(operation.day), " ".join(map(str, operation[:3]))
-        known = desk.books.registers.get(APPLIED, key) or []
-        same = [each for each in known if each[0] in (operation.reader, ANYONE)]
-        earlier = same[times[operation[:4]] :][:1]
-        times[operation[:4]] += 1
-        if earlier and (earlier[0][1] or not (options.retry or operation.barcode in changed)):
-            _, is_done, *texts = earlier[0]
-            text = texts[options.english] + _AGAIN[options.english]
-        else:
-            is_done, said, is_lasting = _outcome(desk, operation)
-            text = said.text(options.english)
-            if is_lasting:
-                known = [each for each in known if not earlier or each is not earlier[0]]
-                outcome = [operation.reader, is_done, said.text(False), said.text(True)]
-                desk.books.put(APPLIED, key, [*known, outcome])
-            if is_done:
-                changed.add(operation.barcode)
+    run, warnings = _Run(Memory(now.books), options.retry), {}
+    for place in _in_order(operations):
+        operation, position = operations[place], rows[place][0]
+        outcome, is_old = run.apply(desk_on(operation.day), operation)
         reader = f" {operation.reader}" * bool(operation.reader)
-        about = f"{operation.name}{reader} {operation.barcode}: {text}"
-        lines[place] = f"OK {about}" if is_done else f"REFUS {rows[place][0]}: {about}"
-    return lines
+        told = outcome.told[options.english] + _AGAIN[options.english] * is_old
+        verdict = "OK" if outcome.is_done else f"REFUS {position}:"
+        lines[place] = f"{verdict} {operation.name}{reader} {operation.barcode}: {told}"
+        if is_old and not outcome.is_done:
+            warnings["old"] = "rows that were refused before stay so, unless you give --retry"
+        if operation.day > now.today:
+            warnings.setdefault("early", f"{position} is dated {operation.day}, after today")
+    return Report(lines, [*warnings.values()])
 
 
 def _operation(cells: dict[str, str] | RecordError, policy: Policy, options: Options) -> Operation:
     if isinstance(cells, RecordError):
         raise Fault(_AS_IT_IS, cells)
-    day = days.day_in(cells["DATE"], options.order, policy)
+    day, time = days.day_and_time_in(cells["DATE"], options.order, policy)
     if not (name := _OPERATIONS.get(fold(cells["OPERATION"]).replace("-", "").replace(" ", ""))):
         raise Fault(BAD_OPERATION, cells["OPERATION"])
-    typed = "" if name == _RETURN else cells.get("LECTEUR", "")
-    reader = reader_number(typed) if typed or name in (_LEND, _RESERVE) else 0
+    typed = "" if name == RETURN else cells.get("LECTEUR", "")
+    reader = reader_number(typed) if typed or name in (LEND, RESERVE) else 0
     branch = code_in("SUCCURSALE", cells.get("SUCCURSALE", "")) or options.branch
-    return Operation(day, name, barcode_in(cells["EXEMPLAIRE"]), reader, branch)
+    return Operation(day, time, name, barcode_in(cells["EXEMPLAIRE"]), reader, branch)
 
 
-def _outcome(desk: Circulation, operation: Operation) -> tuple[bool, Said, bool]:
-    """Whether it was done, what to say, and whether to remember it."""
-    _, name, barcode, reader, branch = operation
-    try:
-        item = desk.books.item(barcode)
-        if name == _RESERVE:
-            told = wording.reserved(desk.policy, *desk.reserve(reader, item.serial))
-        elif operation.day.isoformat() < item.moved:
-            raise Fault(TOO_EARLY)
-        elif name == _RETURN:
-            told = wording.moved(desk.policy, desk.take_back(barcode, branch), name_readers=False)
-        elif name == _LEND:
-            told = wording.lent(desk.policy, desk.lend(reader, barcode))
+def _in_order(operations: dict[int, Operation]) -> list[int]:
+    """By date, then by time on a day whose rows all have one, then as in the file."""
+    untimed = {each.day for each in operations.values() if not each.time}
+
+    def moment(place: int) -> tuple[date, str]:
+        day, time = operations[place].day, operations[place].time
+        return day, "" if day in untimed else time
+
+    return sorted(operations, key=moment)
+
+
+class _Run:
+    """Tells the rows of a file that are new from those that have had their answer."""
+
+    def __init__(self, memory: Memory, retry: bool) -> None:
+        self._memory, self._retry = memory, retry
+        self._changed: set[str] = set()  # Their items' old refusals may no longer hold.
+        self._newly_lent: set[str] = set()  # No earlier return or renewal was of these loans.
+
+    def apply(self, desk: Circulation, operation: Operation) -> tuple[Outcome, bool]:
+        """The outcome, and whether it is an old one."""
+        barcode = operation.barcode
+        place, earlier = self._memory.recall(operation) or (None, None)
+        is_of_new_loan = operation.name in (RETURN, RENEW) and barcode in self._newly_lent
+        if earlier and earlier.is_done and is_of_new_loan:
+            place = None
+        elif earlier and (earlier.is_done or not (self._retry or barcode in self._changed)):
+            self._memory.keep(operation, earlier, place)
+            return earlier, True
+        try:
+            french, english = _carry_out(desk, operation)
+        except Fault as fault:
+            french, english = fault.said.text(False), fault.said.text(True)
+            outcome = Outcome(operation.reader, False, french, english, operation.time)
+            # These are tried again, since the reader, item or branch may be entered meanwhile.
+            if fault.said.message in (NO_READER, NO_ITEM, NO_BRANCH):
+                return outcome, False
         else:
-            told = wording.lent(desk.policy, desk.renew(barcode, reader or None))
-    except Fault as fault:
-        # No row can mend these, so they are tried again once the reader or item is entered.
-        return False, fault.said, fault.said.message not in (NO_READER, NO_ITEM)
-    return True, Said(told), True
+            outcome = Outcome(operation.reader, True, french, english, operation.time)
+            self._changed.add(barcode)
+            if operation.name == LEND and not earlier:
+                self._newly_lent.add(barcode)
+            elif operation.name == RETURN:
+                self._newly_lent.discard(barcode)
+        self._memory.keep(operation, outcome, place)
+        return outcome, False
+
+
+def _carry_out(desk: Circulation, operation: Operation) -> Message:
+    day, _, name, barcode, reader, branch = operation
+    item, policy = desk.books.item(barcode), desk.policy
+    if name == RESERVE:
+        return wording.reserved(policy, *desk.reserve(reader, item.serial))
+    if day.isoformat() < item.moved:
+        raise Fault(TOO_EARLY)
+    if name == LEND:
+        return wording.lent(policy, desk.lend(reader, barcode))
+    if name == RENEW:
+        return wording.lent(policy, desk.renew(barcode, reader or None))
+    if branch and branch not in desk.books.branches():  # A misspelling would send all in transit.
+        raise Fault(NO_BRANCH, branch)
+    return wording.moved(desk.take_back(barcode, branch), name_readers=False)

@@ -14,6 +14,7 @@ READERS, ITEMS, HOLDS, LEDGER = "readers", "items", "holds", "ledger"
 BRANCHES = "branches"
 LOANS_OF, HOLDS_OF = "loans of readers", "holds of readers"
 PAST_LOANS = "past loans"  # By day of return and barcode. It alone says who had what.
+APPLIED = "loan batches"  # By day, operation and barcode.
 COUNTS = "loan counts"  # By day, what was counted, branch, group and serial.
 FINE, LOSS, PAYMENT, WAIVER = "fine", "loss", "payment", "waiver"
 

@@ -71,9 +71,14 @@ def due_date(policy: Policy, until: str) -> date:
     return policy.calendar.next_open(date.fromisoformat(until))
 
 
+def _kind(books: Books, serial: int) -> str:
+    dossier = books.dossier(serial)
+    return kind_of(dossier.record) if dossier else ""
+
+
 def terms_for(books: Books, policy: Policy, reader: Reader, serial: int) -> Terms:
-    dossier = books.dossier(serial) if any(rule.kind for rule in policy.rules) else None
-    return policy.terms(reader.group, kind_of(dossier.record) if dossier else "")
+    kind_matters = any(rule.kind for rule in policy.rules)
+    return policy.terms(reader.group, _kind(books, serial) if kind_matters else "")
 
 
 def fine_on(books: Books, policy: Policy, item: Item, today: date) -> int:
@@ -96,19 +101,18 @@ class Circulation:
         if item.loan and item.loan.reader == number:
             raise Fault(ALREADY_YOURS, barcode)
         state, terms = after(item.state, Event.LEND, barcode), self._terms(reader, item.serial)
-        holds = self.books.holds_on(item.serial)
-        claimants = [h for h in holds if h.barcode == barcode] or [
-            h for h in holds if not h.barcode
-        ]
+        holds = self._holds_so_far(item.serial)
+        promised = [hold for hold in holds if hold.barcode == barcode]
+        claimants = promised or [hold for hold in holds if not hold.barcode]
         if claimants and claimants[0].reader != number:
             raise Fault(RESERVED)
-        if len(self.books.lent_to(number)) >= terms.most_loans:
-            raise Fault(TOO_MANY_LOANS, terms.most_loans)
+        self._check_limits(reader, item.serial, terms.most_loans)
         loan = Loan(number, self._day, (self.today + timedelta(terms.days)).isoformat())
         item = item._replace(state=state, loan=loan, moved=self._day)
         self.books.save_item(item)
         self._count(LOANS, item, reader)
         self._end_hold(item.serial, number)
+        self._take_from_holds(item)
         return Done(item)
 
     def renew(self, barcode: str, number: int | None = None) -> Done:
@@ -120,7 +124,7 @@ class Circulation:
         assert item.loan
         reader = self.books.reader(item.loan.reader)
         terms = self._terms(reader, item.serial)
-        if any(not hold.barcode for hold in self.books.holds_on(item.serial)):
+        if any(not hold.barcode for hold in self._holds_so_far(item.serial)):
             raise Fault(RESERVED)
         if item.loan.renewals >= terms.renewals:
             raise Fault(NO_MORE_RENEWALS, terms.renewals)
@@ -166,10 +170,13 @@ class Circulation:
         holds = self.books.holds_on(serial)
         if len(holds) >= self.policy.most_holds:
             raise Fault(QUEUE_FULL, self.policy.most_holds)
-        self.books.save_holds(serial, [*holds, Hold(number, self._day)])
+        # One made off line goes before those placed since, unless they have been served.
+        ahead = [n for n, hold in enumerate(holds, 1) if hold.barcode or hold.placed <= self._day]
+        holds.insert(place := max(ahead, default=0), Hold(number, self._day))
+        self.books.save_holds(serial, holds)
         self._count(HOLDS, items[0], reader)
         self.serve(serial, fetch=True)
-        return self.books.holds_on(serial)[-1], len(holds) + 1
+        return self.books.holds_on(serial)[place], place + 1
 
     def request(self, number: int, serial: int, barcode: str = "") -> Done:
         """From closed stacks: the item is set aside, and a slip goes to its stack."""
@@ -215,10 +222,8 @@ class Circulation:
         available = (item for item in self.books.items_of(serial) if item.state is State.IN)
         for place, item in zip(waiting, available, strict=False):
             item, holds[place] = self._set_aside(item, holds[place])
-            reader, until = (
-                self.books.reader(holds[place].reader),
-                due_date(self.policy, holds[place].until),
-            )
+            reader = self.books.reader(holds[place].reader)
+            until = due_date(self.policy, holds[place].until)
             for sort in (SLIP, PICK_UP) if fetch and item.stack else (PICK_UP,):
                 self.send(Letter(sort, reader, [item], until))
         self.books.save_holds(serial, holds)
@@ -232,6 +237,22 @@ class Circulation:
         if not (terms := terms_for(self.books, self.policy, reader, serial)).days:
             raise Fault(NOT_LENT)
         return terms
+
+    def _holds_so_far(self, serial: int) -> list[Hold]:
+        """What was done off line cannot give way to a hold placed on a later day."""
+        return [hold for hold in self.books.holds_on(serial) if hold.placed <= self._day]
+
+    def _check_limits(self, reader: Reader, serial: int, most_of_kind: int) -> None:
+        """A limit that is special to a kind counts only the loans of that kind."""
+        lent = self.books.lent_to(reader.number)
+        most = self.policy.terms(reader.group, "").most_loans
+        if most_of_kind < most:
+            serials = [serial, *(self.books.item(barcode).serial for barcode in lent)]
+            kind, *kinds = (_kind(self.books, each) for each in serials)
+            if kinds.count(kind) >= most_of_kind:
+                raise Fault(TOO_MANY_LOANS, most_of_kind)
+        if len(lent) >= (most := max(most, most_of_kind)):
+            raise Fault(TOO_MANY_LOANS, most)
 
     def _reservable(self, number: int, serial: int) -> list[Item]:
         self.expire(serial)
@@ -261,7 +282,7 @@ class Circulation:
             self.serve(serial)
 
     def _move(self, item: Item, event: Event, note: str = "") -> Done:
-        """Any event that leaves the item with no reader. A hold that it served keeps its place."""
+        """Any event that leaves the item with no reader."""
         state, loan = after(item.state, event, item.barcode), item.loan
         fine = self._charge_fine(item)
         if loan:
@@ -269,15 +290,19 @@ class Circulation:
                 kept.PAST_LOANS, f"{self._day} {item.barcode}", [loan.reader, loan.lent]
             )
         self.books.save_item(item := item._replace(state=state, loan=None, note=note))
-        holds = self.books.holds_on(item.serial)
-        self.books.save_holds(
-            item.serial,
-            [Hold(*hold[:2]) if hold.barcode == item.barcode else hold for hold in holds],
-        )
-        self.serve(item.serial)
+        self._take_from_holds(item)
         served = (hold for hold in self.books.holds_on(item.serial) if hold.barcode == item.barcode)
         now = self.books.find_item(item.barcode) or item
         return Done(now, fine, loan.reader if loan else 0, next(served, None))
+
+    def _take_from_holds(self, item: Item) -> None:
+        """A hold that the item served waits again, in its place."""
+        holds = [
+            Hold(hold.reader, hold.placed) if hold.barcode == item.barcode else hold
+            for hold in self.books.holds_on(item.serial)
+        ]
+        self.books.save_holds(item.serial, holds)
+        self.serve(item.serial)
 
     def _charge_fine(self, item: Item) -> int:
         if (fine := fine_on(self.books, self.policy, item, self.today)) and item.loan:

@@ -6,10 +6,20 @@ from datetime import date, datetime
 
 from cyber.loans.policy import Policy
 from cyber.paper.messages import Fault, Message
+from index.text.folding import fold
 
-_TIME = r"(?:[ T,]+[0-9]{1,2}[:h][0-9]{2}(?::[0-9.]+)? ?(?:[AP]M)?)?"
+_TIME = r"(?:[ T,]+([0-9]{1,2}) ?[:h] ?([0-9]{2})(?::[0-9.]+)? ?([AP]M)?)?"
 _YEAR_FIRST = re.compile(rf"(?i)([0-9]{{4}})[-/.]([0-9]{{1,2}})[-/.]([0-9]{{1,2}}){_TIME}")
 _YEAR_LAST = re.compile(rf"(?i)([0-9]{{1,2}})[-/.]([0-9]{{1,2}})[-/.]([0-9]{{4}}){_TIME}")
+_MONTH_NAMED = [
+    re.compile(rf"{form},?[ -](?P<year>[0-9]{{4}})(?P<time>.*)")
+    for form in (
+        r"(?P<day>[0-9]{1,2})(?:ER)?[ -](?P<month>[A-Z]{3,9})\.?",
+        r"(?P<month>[A-Z]{3,9})\.? (?P<day>[0-9]{1,2})",
+    )
+]
+_MONTHS = """JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER
+JANVIER FEVRIER MARS AVRIL MAI JUIN JUILLET AOUT SEPTEMBRE OCTOBRE NOVEMBRE DECEMBRE"""
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
 
 BAD_DATE = Message(
@@ -34,21 +44,39 @@ def order_shown_by(texts: Iterable[str]) -> str:
     return orders.pop() if len(orders) == 1 else ""
 
 
-def day_in(text: str, order: str, policy: Policy) -> date:
-    """A time with an offset from UTC gives the library's date at that moment."""
+def day_and_time_in(text: str, order: str, policy: Policy) -> tuple[date, str]:
+    """The time is HH:MM, or empty. One with an offset from UTC becomes the library's."""
     try:
-        if found := _YEAR_FIRST.fullmatch(text):
-            day = date(*map(int, found.groups()))
+        if found := _YEAR_FIRST.fullmatch(_month_in_figures(text)):
+            year, month, day = map(int, found.groups()[:3])
+            moment = datetime(year, month, day, *_hour_and_minute(found))
         elif found := _YEAR_LAST.fullmatch(text):
-            first, second, year = map(int, found.groups())
+            first, second, year = map(int, found.groups()[:3])
             if not order and first != second:
                 raise Fault(AMBIGUOUS, text)
-            day = date(year, second, first) if order == DAY_FIRST else date(year, first, second)
+            day, month = (first, second) if order == DAY_FIRST else (second, first)
+            moment = datetime(year, month, day, *_hour_and_minute(found))
         else:
             moment = datetime.fromisoformat(text)
-            day = policy.day_of(moment.timestamp()) if moment.tzinfo else moment.date()
-        if not 1900 <= day.year <= 2999:
+            moment = moment.astimezone(policy.zone) if moment.tzinfo else moment
+        if not 1900 <= moment.year <= 2999:
             raise ValueError
     except (ValueError, OverflowError):
         raise Fault(BAD_DATE, text) from None
-    return day
+    # Spreadsheets write midnight for a date alone.
+    return moment.date(), f"{moment:%H:%M}".replace("00:00", "")
+
+
+def _month_in_figures(text: str) -> str:
+    """10 juin 2026 or Jun 10, 2026 becomes 2026-6-10. Anything else stays as it is."""
+    for found in filter(None, (form.fullmatch(fold(text)) for form in _MONTH_NAMED)):
+        names = enumerate(_MONTHS.split())
+        months = {place % 12 + 1 for place, name in names if name.startswith(found["month"])}
+        if len(months) == 1:
+            return f"{found['year']}-{months.pop()}-{found['day']}{found['time']}"
+    return text
+
+
+def _hour_and_minute(found: re.Match[str]) -> tuple[int, int]:
+    hour, minute, half = int(found[4] or 0), int(found[5] or 0), (found[6] or "").upper()
+    return hour % 12 + 12 * (half == "PM") if half else hour, minute

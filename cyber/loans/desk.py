@@ -13,6 +13,7 @@ from cyber.loans.circulation import due_date
 from cyber.loans.money import amount
 from cyber.loans.registering import barcode_in
 from cyber.loans.service import STAFF, Service
+from cyber.loans.states import State
 from cyber.paper.messages import Fault, Message
 from index.records.institutions import institution_code
 
@@ -37,9 +38,13 @@ NO_BRANCH = Message(
     "NI SUCCURSALE, NI CARTE, NI EXEMPLAIRE: {}. LES SUCCURSALES: {}",
     "NOT A BRANCH, A CARD OR AN ITEM: {}. THE BRANCHES: {}",
 )
-CARD_AGAIN = Message(
-    "LA CARTE A EXPIRE: PASSEZ-LA DE NOUVEAU POUR PRETER {}",
-    "THE CARD HAS LAPSED: SCAN IT AGAIN TO LEND {}",
+CARD_FIRST = Message("PASSEZ D'ABORD UNE CARTE POUR PRETER {}", "SCAN A CARD FIRST TO LEND {}")
+NO_CARDS = Message(
+    "C'EST UNE CARTE; POUR PRETER, TAPEZ $PRET", "THAT IS A CARD; TO LEND, TYPE $DESK"
+)
+AT_HOME = Message(
+    "SANS SUCCURSALE, RIEN N'EST RENVOYE. VOUS POUVEZ NOMMER: {}",
+    "WITH NO BRANCH, NOTHING IS SENT HOME. YOU MAY NAME: {}",
 )
 
 
@@ -49,54 +54,72 @@ class Desk:
     branch: str  # Empty where each item is taken to be at home.
     lends: bool
     reader: int = 0
+    card: str = ""  # As it was scanned, until an empty line.
+    has_scanned_items: bool = False
     last_scan: float = 0
 
+    def serving(self) -> int:
+        """The reader whose turn it still is, or 0."""
+        if monotonic() - self.last_scan > _CARD_SECONDS:
+            self.reader = 0
+        return self.reader
+
     def state(self, session: Session) -> str:
-        if self.reader:
+        if self.serving():
             return SERVING[session.english].format(self.reader)
-        return (
-            (LENDING if self.lends else RETURNING)[session.english]
-            .format(self.branch)
-            .replace(" :", ":")
-        )
+        text = (LENDING if self.lends else RETURNING)[session.english].format(self.branch)
+        return text.replace(" :", ":")
 
     async def take(self, session: Session, line: str) -> None:
-        lapsed = bool(self.reader) and monotonic() - self.last_scan > _CARD_SECONDS
-        if line == "." or not line:
+        if line in (".", ""):
             session.mode = None if line else self
-            self.reader = 0
+            self.reader, self.card = 0, ""
             session.say_state()
             return
-        self.reader, self.last_scan = 0 if lapsed else self.reader, monotonic()
+        self.reader, self.last_scan = self.serving(), monotonic()
         try:
-            await self._scan(session, line, lapsed)
+            await self._scan(session, line)
         except Fault as fault:
             session.refused = True
             session.say_text(REFUSED[session.english].format(fault.said.text(session.english)))
-            if (
-                self.reader and session.mode is self
-            ):  # It may be the next person's card that was misread.
+            if self.card and session.mode is self:
                 session.say_state()
 
-    async def _scan(self, session: Session, line: str, lapsed: bool) -> None:
+    async def _scan(self, session: Session, line: str) -> None:
         reader, item = self.service.read(session, partial(_scanned, line))
-        policy, number = self.service.policy, self.reader
         # A number that is both is a card, unless a card has just been scanned.
-        if reader and self.lends and not (item and number):
-            self.reader = 0 if reader.number == number else reader.number
-            self._greet(session, reader) if self.reader else session.say_state()
-        elif not item:
-            raise Fault(UNKNOWN, line)
-        elif number:
-            done = await self.service.act(session, "loan", lambda d: d.lend(number, item.barcode))
-            self.service.say_of(session, item.barcode, item.serial, wording.lent(policy, done))
-        elif lapsed and not item.loan:
-            raise Fault(CARD_AGAIN, item.barcode)
+        if reader and self.lends and not (item and self.reader):
+            self._take_card(session, reader, line)
+        elif item:
+            await self._take_item(session, item)
+        elif reader:
+            raise Fault(NO_CARDS)
         else:
-            done = await self.service.act(
-                session, "return", lambda d: d.take_back(item.barcode, self.branch)
-            )
-            self.service.say_of(session, item.barcode, item.serial, wording.moved(policy, done))
+            # It may be the next person's card, and their books must not go to this reader.
+            if line.isdigit() and len(line) <= len(self.card):
+                self.reader = 0
+            raise Fault(UNKNOWN, line)
+
+    def _take_card(self, session: Session, reader: Reader, line: str) -> None:
+        if reader.number == self.reader and self.has_scanned_items:  # Else it was read twice.
+            self.reader = 0
+            session.say_state()
+        else:
+            self.reader, self.card, self.has_scanned_items = reader.number, line, False
+            self._greet(session, reader)
+
+    async def _take_item(self, session: Session, item: Item) -> None:
+        service, number, barcode = self.service, self.reader, item.barcode
+        self.has_scanned_items = True
+        if number:
+            done = await service.act(session, "loan", lambda desk: desk.lend(number, barcode))
+            told = wording.lent(service.policy, done)
+        elif self.card and item.state in (State.IN, State.SET_ASIDE):  # A loan was meant.
+            raise Fault(CARD_FIRST, barcode)
+        else:
+            done = await service.act(session, "return", lambda d: d.take_back(barcode, self.branch))
+            told = wording.moved(done)
+        service.say_of(session, barcode, item.serial, told)
 
     def _greet(self, session: Session, reader: Reader) -> None:
         policy, english = self.service.policy, session.english
@@ -127,31 +150,35 @@ def _scanned(line: str, books: Books) -> tuple[Reader | None, Item | None]:
         item = books.find_item(barcode_in(line))
     except Fault:
         item = None
+    if item and line != str(number):  # Item 000123 is not card 123.
+        return None, item
     return books.find_reader(number) if number else None, item
 
 
 def reader_at_the_desk(session: Session) -> int:
-    return session.mode.reader if isinstance(session.mode, Desk) else 0
+    return session.mode.serving() if isinstance(session.mode, Desk) else 0
 
 
 async def _open(service: Service, lends: bool, session: Session, argument: str) -> None:
     branches = service.read(session, Books.branches)
-    branch, scans = institution_code(argument) or "", []
-    if branch not in branches:
-        branch, scans = "", argument.split()
-        if scans and not any(service.read(session, partial(_scanned, scans[0]))):
+    named = institution_code(argument)
+    former = session.mode.branch if isinstance(session.mode, Desk) else ""
+    branch = next((b for b in (named, former, session.user.institution) if b in branches), None)
+    desk, scans = Desk(service, branch or "", lends), [] if named in branches else argument.split()
+    if scans:
+        reader, item = service.read(session, partial(_scanned, scans[0]))
+        if not reader and not item:
             raise Fault(NO_BRANCH, argument, " ".join(branches[:20]))
-    if not branch and isinstance(session.mode, Desk):
-        branch = session.mode.branch
-    elif not branch and session.user.institution in branches:
-        branch = session.user.institution
-    desk = Desk(service, branch, lends)
-    for scan in scans:
-        await desk.take(session, scan)
-    if not scans:
+        if lends and not reader:  # Or the item would be returned.
+            raise Fault(CARD_FIRST, scans[0])
+    if not scans or (lends and len(scans) == 1):
         if not session.mode:
             session.say(HOW if lends else HOW_TO_LEAVE)
+        if not branch and len(branches) > 1:
+            session.say_text(AT_HOME[session.english].format(" ".join(branches[:20])))
         session.mode = desk
+    for scan in scans:
+        await desk.take(session, scan)
     session.say_state()
 
 

@@ -9,7 +9,7 @@ from cyber.dialogue.session import Session
 from cyber.dialogue.table import Command
 from cyber.loans import books as kept
 from cyber.loans import wording
-from cyber.loans.books import Books
+from cyber.loans.books import Books, Item
 from cyber.loans.circulation import Circulation, fine_on
 from cyber.loans.desk import reader_at_the_desk
 from cyber.loans.money import amount
@@ -39,6 +39,10 @@ WHICH = Message(
     "UN NUMERO DE DOSSIER OU D'EXEMPLAIRE ETAIT ATTENDU",
     "A DOSSIER'S OR AN ITEM'S NUMBER WAS EXPECTED",
 )
+TWO_WORKS = Message(
+    "{} EST UN DOSSIER, ET L'EXEMPLAIRE D'UN AUTRE. POUR LE DOSSIER, AJOUTEZ UN ZERO EN TETE",
+    "{} IS A DOSSIER, AND AN ITEM OF ANOTHER. FOR THE DOSSIER, ADD A LEADING ZERO",
+)
 NO_LOANS = Message("AUCUN PRET", "NO LOANS")
 CANCELLED = Message("RESERVATION ANNULEE", "HOLD CANCELLED")
 _LOANS, _HOLDS = Message("PRETS: {}", "LOANS: {}"), Message("RESERVATIONS: {}", "HOLDS: {}")
@@ -67,7 +71,16 @@ def _work(service: Service, session: Session, typed: str) -> tuple[int, str]:
     if not typed:
         raise Fault(WHICH)
     item = service.read(session, lambda books: books.find_item(typed))
+    if item and service.read(session, partial(_is_another_work, item)):
+        raise Fault(TWO_WORKS, typed)
     return (item.serial, item.barcode) if item else (dossier_from(session, typed).serial, "")
+
+
+def _is_another_work(item: Item, books: Books) -> bool:
+    """Whether its barcode is also the number, in full, of another dossier that has items."""
+    serial = int(item.barcode) // 10 if item.barcode.isdigit() else 0
+    is_number = 0 < serial != item.serial and format_number(serial) == item.barcode
+    return is_number and books.registers.has_items(serial)
 
 
 def account_lines(

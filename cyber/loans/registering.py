@@ -8,6 +8,7 @@ from cyber.accounts.register import user_number
 from cyber.loans import books as kept
 from cyber.loans.books import Item, Reader
 from cyber.loans.circulation import Circulation
+from cyber.loans.forgetting import forget_reader
 from cyber.loans.states import State
 from cyber.notices.mail import is_address
 from cyber.paper.messages import Fault, Message
@@ -108,10 +109,11 @@ def _effect(old: object, new: object) -> Effect:
 
 def reader_from(old: Reader, cells: Mapping[str, str]) -> Reader:
     given = _given(cells)
-    name = ", ".join(filter(None, [given.get("NOM", old.name), given.get("PRENOM")]))
+    surname = given.get("NOM", old.name.partition(",")[0] if "PRENOM" in given else old.name)
+    name = ", ".join(filter(None, [surname, given.get("PRENOM")]))
     email, language = given.get("COURRIEL", old.email), given.get("LANGUE", old.language)
     codes = values.languages(language)
-    if not name:
+    if not surname:
         raise Fault(NO_NAME)
     if email and not is_address(email):
         raise Fault(BAD_EMAIL, email)
@@ -137,8 +139,7 @@ def remove_reader(desk: Circulation, number: int) -> None:
     books = desk.books
     if books.reader(number).owed or books.lent_to(number) or books.reserved_by(number):
         raise Fault(STILL_ACTIVE)
-    for key, _ in [*books.registers.items(kept.LEDGER, f"{number} ")]:
-        books.put(kept.LEDGER, key, None)
+    forget_reader(books, number)
     books.put(kept.READERS, str(number), None)
 
 

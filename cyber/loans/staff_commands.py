@@ -154,7 +154,7 @@ async def _change(
     service: Service, session: Session, what: str, operation: Callable[[Circulation], Done]
 ) -> None:
     done = await service.act(session, what, operation)
-    told = wording.moved(service.policy, done)
+    told = wording.moved(done)
     service.say_of(session, done.item.barcode, done.item.serial, told)
     session.say_state()
 

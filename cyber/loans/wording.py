@@ -27,7 +27,7 @@ def lent(policy: Policy, done: Done) -> Message:
     return _joined(due(policy, done.item), _fine(done.fine))
 
 
-def moved(policy: Policy, done: Done, *, name_readers: bool = True) -> Message:
+def moved(done: Done, *, name_readers: bool = True) -> Message:
     item, hold = done.item, done.hold
     where = NAMES[item.state]
     if hold:

@@ -50,7 +50,28 @@ def test_a_bad_scan_a_busy_bank_or_a_pause_lends_nothing_by_mistake(loans, monke
     )
     assert bad == "*** REFUS: NI CARTE NI EXEMPLAIRE: X9\nLECTEUR 1: UN EXEMPLAIRE A PRETER"
     assert ("RIEN N'EST ENREGISTRE" in busy, "ECHEANCE" in lent) == (True, True)
-    assert ("DEJA PRETE A CE LECTEUR" in twice, "LA CARTE A EXPIRE" in late) == (True, True)
+    assert ("DEJA PRETE A CE LECTEUR" in twice, "D'ABORD UNE CARTE" in late) == (True, True)
+
+
+def test_no_book_goes_to_the_reader_before_and_none_is_returned_by_mistake(loans, monkeypatch):
+    answers = loans.desk(
+        *("$PRET 1", "1", "A1", "7", "B2", "$PRET A1 2", "2"),
+        *(lambda: monkeypatch.setattr(desk, "_CARD_SECONDS", 0), "$RESERVER A1", "$RENDRE 1"),
+    )
+    opened, _, lent, _, after_unknown_card, item_first, _, lapsed, card = answers
+    assert ("NOMMER: ANNEXE CENTRALE" in opened, "ECHEANCE" in lent) == (True, True)
+    assert "UNE CARTE POUR PRETER B2" in after_unknown_card
+    assert "UNE CARTE POUR PRETER A1" in item_first
+    assert ("PAS INSCRIT" in lapsed, "C'EST UNE CARTE" in card) == (True, True)
+
+
+def test_an_item_with_leading_zeros_is_taken_for_neither_a_card_nor_a_dossier(loans):
+    assert "warning" not in loans.send("items", "EXEMPLAIRE,DOSSIER\n0002,12\n0000024,12").errors
+    _, back, unsure, held = loans.desk(
+        "$PRET 1 0002", "$RENDRE 0002", "$RESERVER 0000024 1", "$RESERVER 00000024 1"
+    )
+    assert ("RENDU" in back, "EST UN DOSSIER" in unsure, "Kamouraska" in held) == (True,) * 3
+    assert "UNE CARTE POUR PRETER 0002" in loans.desk("$PRET 0002")[0]
 
 
 def test_only_staff_learn_who_has_a_book(loans):
@@ -104,6 +125,7 @@ def test_a_lost_item_is_charged_for_and_may_turn_up(loans):
     assert "PERDU; AMENDE 25.00" in lost
     assert ("DECLARE PERDU" in refused, "SOLDE: 25.00" in stays) == (True, True)
     assert ("DISPONIBLE" in found, "LECTEUR 1 RETIRE" in gone) == (True, True)
+    assert "A1" not in loans.exported()["loans"]
 
 
 def test_a_clerk_whose_account_is_closed_in_mid_command_saves_nothing(loans):

@@ -7,7 +7,6 @@ import pytest
 from cyber.loans.money import amount, cents_in
 from index.opening import open_store
 from index.update import updating
-from tests.making import workbook
 from tests.running import command
 
 
@@ -135,70 +134,13 @@ def test_a_mistyped_rule_is_named(loans, text, cause):
     loans.configure("")
 
 
-def test_the_same_file_twice_changes_nothing_even_where_a_refusal_would_now_succeed(loans):
-    loans.batch("06-09 PRET 2 A1")
-    rows = ["06-10 PRET 1 A1", "06-10 RETOUR - A1", "06-10 PRET 1 B1", "06-10 PROLONGATION 1 B1"]
-    rows += ["06-10 PRET 3 C1", "06-10 RETOUR - C1", "06-10 PRET 3 C1", "06-10 RESERVATION 4 C1"]
-    first, state = loans.batch(*rows), command("history", "--bank", loans.bank).output
-    assert [line.split()[0] for line in first] == ["REFUS", *["OK"] * 7]
-    assert loans.batch(*rows) == [f"{line} (DEJA TRAITE)" for line in first]
-    assert command("history", "--bank", loans.bank).output == state
-    assert loans.batch(*rows, flags=["--retry"])[0] == "OK ECHEANCE 2026-06-24"
-
-
-def test_rows_refused_for_an_unknown_reader_go_through_once_that_reader_is_entered(loans):
-    rows = ["06-20 RETOUR - A1", "06-10 PRET 7 A1"]
-    assert loans.batch(*rows)[1] == "REFUS LECTEUR INCONNU: 7"
-    loans.send("readers", "NO,NOM\n7,Sept")
-    assert loans.batch(*rows) == ["OK RENDU", "OK ECHEANCE 2026-06-24"]
-    assert "PLUS RECENTE" in loans.batch("06-15 PRET 1 A1")[0]
-
-
-@pytest.mark.parametrize(
-    ("dates", "flags", "said"),
-    [
-        (["2026/6/10 14:05"], [], "ECHEANCE 2026-06-24"),
-        (["20260610"], [], "ECHEANCE 2026-06-24"),
-        (["10/06/2026", "13/06/2026"], [], "ECHEANCE 2026-06-24"),
-        (["6/10/2026"], ["--dates", "mdy"], "ECHEANCE 2026-06-24"),
-        (["10/06/2026"], [], "REFUS line 2: LE JOUR OU LE MOIS D'ABORD?"),
-        (["2026-02-30"], [], "REFUS line 2: UNE DATE COMME"),
-    ],
-)
-def test_the_ways_to_write_a_date(loans, dates, flags, said):
-    rows = "".join(f"{day};Prêt;1;a1\n" for day in dates)
-    done = loans.send(
-        "batch", f"Date;Opération;Lecteur;Exemplaire\n{rows}".encode("cp1252"), *flags
-    )
-    assert said in done.output.splitlines()[0]
-
-
-def test_readers_and_items_are_read_as_forgivingly_as_worksheets(loans):
-    book = workbook(
-        a=[["Nos lecteurs"], ["Card", "Surname", "First name", "Tel"], [7.0, "Lévy", "Zoé", 1]]
-    )
-    done = loans.send("readers", book)
-    assert (done.output, "not understood, and not read: Tel" in done.errors) == (
-        "1 added, 0 changed, 0 unchanged, 0 refused\n",
-        True,
-    )
-    assert loans.send("readers", "NO,GROUPE,COURRIEL\n1,,$VIDE").output.startswith(
-        "0 added, 1 changed"
-    )
-    assert loans.exported()["readers"].splitlines()[1::5] == [
-        '1,"Tremblay, Marie",ETUDIANT,12 rue Cartier,,,0.00',
-        '7,"Lévy, Zoé",,,,,0.00',
+def test_a_limit_for_a_kind_counts_only_that_kind(loans):
+    loans.configure('most_loans = 2\n[[loans.rule]]\nkind = "LIVRE"\nmost_loans = 1')
+    loans.send("items", "EXEMPLAIRE,DOSSIER\nC2,36")
+    assert loans.batch(*(f"06-10 PRET 1 {item}" for item in ("C1", "A1", "B1", "C2"))) == [
+        *["OK ECHEANCE 2026-06-24"] * 2,
+        *(f"REFUS LIMITE DE PRETS ATTEINTE: {most}" for most in (1, 2)),
     ]
-    items = "Barcode\tDossier\nD1\t12\n3.12E+13\t12\nD2\t13\nD3\t0000048\nD1\t24\n".encode("utf-16")
-    done = loans.send("items", items)
-    assert (done.status, done.output) == (1, "1 added, 0 changed, 0 unchanged, 4 refused\n")
-    causes = [
-        "A SPREADSHEET HAS ROUNDED",
-        "WRONG OR MISSING",
-        "NO DOSSIER 0000048",
-        "also on line 2",
-    ]
-    assert all(cause in line for cause, line in zip(causes, done.errors.splitlines(), strict=True))
 
 
 def test_a_dossier_with_items_cannot_be_cancelled_or_undone(loans):

@@ -10,6 +10,7 @@ from cyber.loans import daily
 from cyber.loans.books import FINE, LOSS, WAIVER, OpenBooks
 from cyber.loans.checking import loan_faults
 from cyber.loans.circulation import NOT_COLLECTED, PICK_UP, SLIP, Circulation
+from cyber.loans.forgetting import forget_old_loans
 from cyber.loans.policy import Calendar, Policy, Terms
 from cyber.loans.states import TRANSITIONS, State, after
 from cyber.paper.messages import Fault
@@ -73,7 +74,7 @@ def step(rng, desk, witness):
         desk.pay(reader, cents := rng.randint(0, owed + 5), rng.choice(["payment", WAIVER]))
         witness.owed[reader] -= cents
     elif name == "D":
-        daily.remind(desk), daily.forget(desk)
+        daily.remind(desk), forget_old_loans(desk)
     else:
         done = {
             "R": lambda: desk.take_back(barcode, rng.choice(["", "CENTRALE", "ANNEXE"])),
