@@ -1,21 +1,20 @@
 """The staff's other commands: readers, items, money and statistics."""
 
-import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
 from cyber.accounts.register import Role
-from cyber.dialogue.asking import agrees, choice_from
+from cyber.dialogue.asking import choice_from
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Command, Refusal
 from cyber.dialogue.writing import in_thread
-from cyber.entry.review import LEFT
 from cyber.loans import books as kept
 from cyber.loans import registering, statistics, wording
-from cyber.loans.books import Books, Reader
+from cyber.loans.books import Books
 from cyber.loans.circulation import Circulation, Done
 from cyber.loans.days import BAD_DATE
 from cyber.loans.desk import reader_at_the_desk
+from cyber.loans.enrolment import REMOVE, enrol
 from cyber.loans.money import amount, cents_in
 from cyber.loans.registering import barcode_in, reader_number
 from cyber.loans.service import STAFF, Run, Service
@@ -23,25 +22,8 @@ from cyber.paper.layout import harmless
 from cyber.paper.messages import Fault, Message
 from cyber.periods import days_named
 from index.records.numbers import format_number
-from index.text.folding import fold
 
-_REMOVE = ("RETIRER", "REMOVE")
 _RANKED = 15
-# Each column, its label, and where a reader has it.
-_QUESTIONS = {
-    "NOM": (Message("NOM", "NAME"), "name"),
-    "GROUPE": (Message("GROUPE", "GROUP"), "group"),
-    "ADRESSE": (Message("ADRESSE", "ADDRESS"), "address"),
-    "COURRIEL": (Message("COURRIEL", "E-MAIL"), "email"),
-    "LANGUE": (Message("LANGUE DES AVIS", "LANGUAGE OF NOTICES"), "language"),
-}
-HOW_TO_ANSWER = Message(
-    "UNE LIGNE VIDE GARDE LA VALEUR, $VIDE L'EFFACE, ET BREAK ABANDONNE",
-    "AN EMPTY LINE KEEPS THE VALUE, $EMPTY ERASES IT, AND BREAK GIVES UP",
-)
-READER_IS = Message("LECTEUR {number} {effect}", "READER {number} {effect}")
-REMOVED, SURE = Message("RETIRE", "REMOVED"), Message("LE RETIRER? O OU N", "REMOVE IT? Y OR N")
-NOBODY = Message("AUCUN LECTEUR DE CE NOM", "NO READER HAS THAT NAME")
 HOW_TO_PAY = Message(
     "UN LECTEUR PUIS UN MONTANT ETAIENT ATTENDUS, COMME 1001 2.30",
     "A READER AND THEN AN AMOUNT WERE EXPECTED, AS IN 1001 2.30",
@@ -51,65 +33,6 @@ _WITH = Message("LECTEUR {} {}", "READER {} {}")
 _QUEUE = Message("RESERVATION {}: ", "HOLD {}: ")
 _BEFORE = Message("RENDU LE {} PAR ", "RETURNED {} BY ")
 _SHELVED = Message("DOSSIER {}, SUCCURSALE {}, MAGASIN {}", "DOSSIER {}, BRANCH {}, STACK {}")
-
-
-async def _reader(service: Service, session: Session, argument: str) -> None:
-    typed, _, more = argument.partition(" ")
-    if argument and not typed.isdigit():
-        await _find_readers(service, session, argument)
-        return
-    number = reader_number(typed) if typed else reader_at_the_desk(session) or reader_number("")
-    if more.strip() in _REMOVE:
-        session.say_text(service.read(session, lambda books: books.reader(number)).name)
-        if not await agrees(session, SURE):
-            raise Refusal(LEFT)
-        await service.act(
-            session, "reader removed", partial(registering.remove_reader, number=number)
-        )
-        effect = REMOVED
-    else:
-        cells = await _ask_about(
-            session, service.read(session, lambda b: b.find_reader(number)) or Reader(number, "")
-        )
-        outcome = await service.act(
-            session, "reader", partial(registering.enter_reader, cells=cells)
-        )
-        effect = outcome.value
-    session.say(READER_IS, number=number, effect=effect[session.english])
-    session.say_state()
-
-
-async def _ask_about(session: Session, old: Reader) -> dict[str, str]:
-    cells = {"NO": str(old.number)}
-    session.say(HOW_TO_ANSWER)
-    for column, (label, attribute) in _QUESTIONS.items():
-        while column not in cells:
-            now = getattr(old, attribute)
-            session.say_text(label[session.english] + f" ({now})" * bool(now))
-            answer = {column: await session.terminal.ask()}
-            try:
-                registering.reader_from(old, cells | answer)
-                cells |= answer
-            except Fault as fault:
-                session.say_text(fault.said.text(session.english))
-    return cells
-
-
-async def _find_readers(service: Service, session: Session, words: str) -> None:
-    """For one who has forgotten their card."""
-
-    def look(books: Books) -> list[str]:
-        found = (
-            r
-            for r in books.readers()
-            if all(word in fold(r.name) for word in re.findall(r"\w+", words))
-        )
-        return [f"{reader.number} {reader.name}; {reader.address}".rstrip("; ") for reader in found]
-
-    if not (lines := await in_thread(lambda: service.read(session, look))):
-        raise Refusal(NOBODY)
-    await session.show(line for text in lines for line in session.layout.wrap(text, indent=4))
-    session.say_state()
 
 
 def _about_item(barcode: str, english: bool, books: Books) -> Iterator[str]:
@@ -129,7 +52,7 @@ def _about_item(barcode: str, english: bool, books: Books) -> Iterator[str]:
 async def _item(service: Service, session: Session, argument: str) -> None:
     typed, *more = argument.split() or [""]
     barcode, policy = barcode_in(typed), service.policy
-    if more and more[0] in _REMOVE:
+    if more and more[0] in REMOVE:
         await _change(service, session, "withdrawal", lambda desk: desk.withdraw(barcode))
         return
     if more:
@@ -227,7 +150,7 @@ def commands(service: Service) -> list[Command]:
     return [
         command(
             Message("$LECTEUR", "$READER"),
-            _reader,
+            enrol,
             Message("NO", "NO"),
             Message("INSCRIRE OU CORRIGER UN LECTEUR", "REGISTER OR CORRECT A READER"),
             Message(
