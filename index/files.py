@@ -1,5 +1,6 @@
 """Writing a file so that a crash leaves it whole, or as it was."""
 
+import errno
 import os
 import tempfile
 from collections.abc import Iterator
@@ -15,20 +16,33 @@ def sync_and_rename(draft: Path, final: Path) -> None:
     sync(final.parent)
 
 
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """A failed write names no file, and a draft's name would mean nothing to a user."""
+    try:
+        yield
+    except OSError as error:
+        name = os.path.basename(error.filename or ".")
+        if name.startswith(".") and error.errno != errno.EPIPE:
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        raise
+
+
 def write_private(path: Path, content: bytes, *, durable: bool = True) -> None:
     """Only its owner can read it. Unless `durable`, a power cut may lose it, but nothing waits."""
-    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".")
-    draft = Path(name)
-    try:
-        with open(descriptor, "wb") as file:
-            file.write(content)
-        give_to_folder_owner(draft)
-        if durable:
-            sync_and_rename(draft, path)
-        else:
-            draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with naming(path):
+        descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".")
+        draft = Path(name)
+        try:
+            with open(descriptor, "wb") as file:
+                file.write(content)
+            give_to_folder_owner(draft)
+            if durable:
+                sync_and_rename(draft, path)
+            else:
+                draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -40,18 +54,16 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         return
     final = path.resolve()
     draft = final.with_name(f".{os.getpid()}.part")
-    try:
+    with naming(path):
         file = draft.open("wb")
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    try:
-        with file:
-            yield file
-        if final.exists():
-            draft.chmod(final.stat().st_mode)
-        sync_and_rename(draft, final)
-    finally:
-        draft.unlink(missing_ok=True)
+        try:
+            with file:
+                yield file
+            if final.exists():
+                draft.chmod(final.stat().st_mode)
+            sync_and_rename(draft, final)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def give_to_folder_owner(path: Path) -> None:

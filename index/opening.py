@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from index import settings
 from index.errors import BankError
@@ -24,11 +24,16 @@ def create_bank(folder: str, more_settings: str = "") -> None:
     """Make whatever is missing of an empty bank. `more_settings` ends its `badaduq.toml`."""
     if is_bank(folder):
         return
+    from pathlib import Path  # A one-off search does without these.
+
+    from index.files import replacing
+
     try:
         os.makedirs(folder, exist_ok=True)
         path = os.path.join(folder, settings.FILE_NAME)
-        with suppress(FileExistsError), open(path, "x", encoding="utf-8") as file:
-            file.write(settings.TEMPLATE + more_settings)
+        if not os.path.exists(path):
+            with replacing(Path(path)) as file:
+                file.write((settings.TEMPLATE + more_settings).encode())
         create_data_file(folder)
     except OSError as error:
         raise BankError(f"cannot create a bank in {folder}: {error.strerror}") from None

@@ -10,6 +10,7 @@ from cyber.loans.checking import loan_faults
 from index.errors import BankBusyError
 from index.keeping import checking
 from index.opening import open_store
+from index.storage import soundness
 from index.storage.locks import write_lock
 from index.storage.store import Store
 
@@ -19,6 +20,9 @@ _MOST_SHOWN = 100
 def run(arguments: Namespace) -> int:
     count = 0
     with open_store(bank_folder(arguments), resident=False, notify=tell) as store:
+        if not soundness.can_be_read(store.path):
+            say(str(soundness.damaged(store.path)))
+            return DONE_WITH_FAULTS
         ahead = _journal_ahead(store)
         with store.snapshot() as snapshot:
             faults = chain(

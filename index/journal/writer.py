@@ -15,7 +15,7 @@ from typing import BinaryIO
 from pyroaring import BitMap
 
 from index.errors import BankError
-from index.files import give_to_folder_owner, sync
+from index.files import give_to_folder_owner, naming, sync
 from index.journal import batches
 from index.journal.batches import CHANGE, HEADER, MAGIC, SEAL_OFFSET, Header, Summary, header_at
 from index.storage.meta import JournalPosition
@@ -82,7 +82,8 @@ class BatchWriter:
         done = 0
         while done < len(self._waiting):
             place = self._start + HEADER.size + self._size + done
-            done += os.pwrite(file.fileno(), self._waiting[done:], place)
+            with naming(self._journal):
+                done += os.pwrite(file.fileno(), self._waiting[done:], place)
         self._checksum = zlib.crc32(self._waiting, self._checksum)
         self._size += done
         self._waiting.clear()

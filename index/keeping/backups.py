@@ -4,11 +4,11 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from index.errors import BankError
+from index.errors import BankBusyError, BankError
 from index.files import give_to_folder_owner, sync
 from index.journal import batches
 from index.journal.writer import settle
@@ -19,7 +19,7 @@ from index.storage.store import DATA_FILE, Store, create_data_file
 from index.update import replay
 
 _RESTORED = (DATA_FILE, LOCK_FILE, batches.FOLDER)
-_REPLACED = "replaced-"
+_REPLACED, _UNFINISHED = "replaced-", ".unfinished-backup"
 _LEFT_OUT = (*_RESTORED, "spool", "badaduq.log", _REPLACED, ".")
 
 
@@ -38,7 +38,9 @@ def back_up(store: Store, destination: Path) -> tuple[int, int]:
     if destination.is_relative_to(Path(store.folder).resolve()):
         raise BankError(f"{destination} is inside the bank; a backup belongs elsewhere")
     destination.parent.mkdir(parents=True, exist_ok=True)
-    with _draft(destination.with_name(f".{destination.name}.{os.getpid()}.part")) as draft:
+    _remove_what_was_left(destination.parent)
+    draft = destination.with_name(f".{destination.name}.{os.getpid()}{_UNFINISHED}")
+    with _draft(draft), write_lock(str(draft)):
         store.copy_to(str(draft))
         dossiers, position = _state(draft)
         _copy_journal(Path(store.folder, batches.FOLDER), draft, position)
@@ -79,6 +81,14 @@ def restore(folder: Path, backup: Path | None, journal: Path | None, *, replace:
                 (draft / name).rename(folder / name)
         sync(folder)
     return Restored(dossiers, position.batch, len(later), set_aside)
+
+
+def _remove_what_was_left(folder: Path) -> None:
+    """By a backup that was killed. One that is under way holds its draft's lock."""
+    for draft in folder.glob(f".*{_UNFINISHED}"):
+        with suppress(BankBusyError, OSError), write_lock(str(draft), patience=0):
+            if any(draft.iterdir()):  # An empty one may be about to be locked.
+                shutil.rmtree(draft)
 
 
 def _refuse_if_open(folder: Path) -> None:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Self
 
 import lmdb
 
 from index.errors import BankError
-from index.storage import trees
+from index.storage import soundness, trees
 from index.storage.compression import Codec
 from index.storage.hints import Hints
-from index.storage.locks import write_lock
+from index.storage.locks import LOCK_FILE, write_lock
 from index.storage.master import MasterFile
 from index.storage.meta import FORMAT_VERSION, Meta
 from index.storage.pages import largest_node
@@ -44,10 +45,12 @@ class Snapshot:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: object, __: object) -> None:
         self._transaction.abort()
         del self._transaction  # The binding frees the reader's slot only with the object.
         self._store._reader_left()
+        if isinstance(error, lmdb.Error):
+            raise _bank_error(self._store.path, error) from None
 
     @property
     def meta(self) -> Meta:
@@ -141,6 +144,7 @@ class Store:
             self._environment.reader_check()
             with self._environment.begin(write=True) as transaction:
                 yield Snapshot(self, transaction, None)
+            self._fill_out()
         except BaseException as error:
             self._codec = Codec()  # It may know a dictionary that was never committed.
             if isinstance(error, lmdb.Error):
@@ -154,6 +158,13 @@ class Store:
                 self._environment.copy(folder, compact=True)
         except lmdb.Error as error:
             raise _bank_error(os.path.join(folder, DATA_FILE), error) from None
+
+    def _fill_out(self) -> None:
+        """To its last page, so that the next to open it need not ask whether it was cut short."""
+        size = (self._environment.info()["last_pgno"] + 1) * self.page_size
+        with suppress(OSError):
+            if os.path.getsize(self.path) < size:
+                os.truncate(self.path, size)
 
     def _reader_left(self) -> None:
         with self._readers_changed:
@@ -174,11 +185,14 @@ class Store:
                 raise
 
     def _open(self, *, writable: bool) -> None:
+        if not os.path.getsize(self.path):
+            raise soundness.cut_short(self.path)
         try:
             environment = _environment(self.folder, writable=writable)
         except lmdb.Error as error:
             raise _bank_error(self.path, error) from None
         try:
+            soundness.check_length(self.path, environment, environment.stat()["psize"])
             _check_format(self.path, environment)
             self._trees = {name: environment.open_db(name, create=False) for name in trees.TREES}
         except BaseException as error:
@@ -219,6 +233,7 @@ def _environment(folder: str, *, writable: bool) -> lmdb.Environment:
         map_size=_MAP_SIZE,
         readonly=not writable,
         create=False,
+        lock=writable or soundness.needs_lock(os.path.join(folder, DATA_FILE)),
         mode=0o666,
         readahead=False,  # Or each fault would read megabytes around it.
         max_readers=_MOST_READERS,
@@ -244,5 +259,19 @@ def _check_format(path: str, environment: lmdb.Environment) -> None:
 
 def _bank_error(path: str, error: lmdb.Error) -> BankError:
     if isinstance(error, lmdb.InvalidError):
-        return BankError(f"{path} is not a BADADUQ bank")
-    return BankError(f"{path}: {getattr(error, 'reason', None) or error}")
+        return BankError(f"{path} is not a BADADUQ bank, or its start is damaged")
+    if isinstance(error, lmdb.CorruptedError | lmdb.PageNotFoundError):
+        return soundness.damaged(path)
+    lock = os.path.join(os.path.dirname(path), LOCK_FILE)
+    if (
+        getattr(error, "code", 0) == errno.EACCES
+        and soundness.needs_lock(path)
+        and not os.access(lock, os.W_OK)
+    ):
+        return BankError(f"{lock}: {os.strerror(errno.EACCES)}; even a search must write to it")
+    reason = getattr(error, "reason", None) or error
+    with suppress(OSError):  # LMDB calls a write that fitted only in part an I/O error.
+        disk = os.statvfs(os.path.dirname(path))
+        if getattr(error, "code", 0) == errno.EIO and disk.f_bavail * disk.f_frsize < 1 << 20:
+            reason = os.strerror(errno.ENOSPC)
+    return BankError(f"{path}: {reason}")

@@ -1,0 +1,1 @@
+"""What `scripts/crash` runs, and the tests in a few rounds."""
