@@ -46,6 +46,11 @@ class Table:
     def names(self) -> list[str]:
         return list(self._values)
 
+    @property
+    def known(self) -> list[str]:
+        """The whole name of each key that has been asked for."""
+        return [self._name + key for key in dict.fromkeys(self._known)]
+
     def error(self, key: str, problem: str) -> SettingsError:
         return SettingsError(f"{self._path}: {self._name}{key} {problem}")
 

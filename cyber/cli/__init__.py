@@ -6,13 +6,13 @@ import signal
 import sys
 from importlib import import_module
 
-from cyber.cli.arguments import parse_arguments
+from cyber.cli.arguments import make_parser
 from cyber.cli.common import NOTHING_DONE, tell
 from index.errors import BadaduqError
 
 
 def main() -> int:
-    arguments = parse_arguments(sys.argv[1:])
+    arguments = make_parser().parse_args(sys.argv[1:])
     # A record's text must not stop a command, whatever the locale can show.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,0 +1,71 @@
+"""What the declarations of subcommands share."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cyber.address import Address
+
+Subcommand = Callable[[str, str, str, str], argparse.ArgumentParser]
+
+BANK_HELP = "the bank's folder (default: $BADADUQ_BANK, else your data folder)"
+ENCODING_HELP = "where the bytes leave a doubt: cp1251, latin-1, marc-8..."
+USER_HELP = "act as this member of staff"
+SERIAL = "DEVICE[,TERMINAL[,SPEED]]"
+
+
+def add_subcommand(
+    subcommands: argparse._SubParsersAction[argparse.ArgumentParser],
+    parent: str,
+    name: str,
+    module: str,
+    job: str,
+    example: str,
+) -> argparse.ArgumentParser:
+    sub = subcommands.add_parser(
+        name,
+        help=job,
+        description=f"{job[0].upper()}{job[1:]}.",
+        epilog=f"example: {parent} {name} {example}",
+        allow_abbrev=False,
+    )
+    sub.add_argument("--bank", metavar="DIR", default=argparse.SUPPRESS, help=BANK_HELP)
+    sub.set_defaults(module=module)
+    return sub
+
+
+def actions_of(parser: argparse.ArgumentParser) -> Subcommand:
+    """For a subcommand that has subcommands of its own."""
+    actions = parser.add_subparsers(required=True, metavar="ACTION", dest="action")
+    return partial(add_subcommand, actions, parser.prog)
+
+
+def _address(text: str) -> Address:
+    from cyber.address import parse_address
+
+    try:
+        return parse_address(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_address(parser: argparse._ActionsContainer, line: str, meaning: str) -> None:
+    parser.add_argument(f"--{line}", metavar="HOST:PORT", type=_address, help=meaning)
+
+
+def user_number_type(text: str) -> int:
+    from cyber.accounts.register import user_number
+
+    if (number := user_number(text)) is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a user number")
+    return number
+
+
+def add_period(parser: argparse.ArgumentParser, what: str) -> None:
+    for flag, when in (("--since", "from"), ("--until", "up to the end of")):
+        meaning = f"{what} {when} this year, month or day: 1974-04-16"
+        parser.add_argument(flag, metavar="DATE", help=meaning)

@@ -1,0 +1,5 @@
+"""`scripts/reference`."""
+
+from scripts.interface.page import PATH, page
+
+PATH.write_text(page())
