@@ -1,8 +1,6 @@
 """The accounts of a bank: one small file each in `users/`, so a host sees a change at once."""
 
-import fcntl
 import json
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -11,6 +9,7 @@ from pathlib import Path
 
 from index.errors import BadaduqError
 from index.files import give_to_folder_owner, write_private
+from index.storage.locks import write_lock
 
 _LONGEST_NUMBER = 18
 
@@ -92,12 +91,8 @@ class Register:
         if not self.folder.exists():
             self.folder.mkdir(0o700, exist_ok=True)
             give_to_folder_owner(self.folder)
-        descriptor = os.open(self.folder, os.O_RDONLY)
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        with write_lock(str(self.folder)):
             yield
-        finally:
-            os.close(descriptor)
 
     def save(self, account: Account) -> None:
         saved = asdict(account) | {"role": account.role.name.lower()}

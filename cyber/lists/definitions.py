@@ -17,8 +17,8 @@ from index.text.folding import fold
 FOLDER = "lists"
 IT = "it"
 OF_THE_POINT = frozenset((IT, *Point._fields[1:]))
-CATALOGUE, COMPACT, CARDS = _LAYOUTS = ("catalogue", "compact", "cards")
-APART, ONCE, GATHERED, COUNTED = _MERGES = ("no", "once", "gather", "count")
+CATALOGUE, CARDS, APART, GATHERED, COUNTED = "catalogue", "cards", "no", "gather", "count"
+_LAYOUTS, _MERGES = (CATALOGUE, "compact", CARDS), (APART, "once", GATHERED, COUNTED)
 _OURS = Path(__file__).with_name("kinds")
 
 

@@ -12,7 +12,7 @@ from index.records.numbers import format_number
 from index.storage.store import Snapshot, Store
 from index.vocabulary import vocabulary_of
 
-LINE, STANDARD, FULL, MARC = FORMATS = ("line", "standard", "full", "marc")
+LINE, STANDARD, FULL, MARC = ("line", "standard", "full", "marc")
 # The lines that end the description of a dossier that has items.
 Annex = Callable[[Snapshot, int, Layout, bool], list[str]]
 _SHELF_LINE = "shelf line"

@@ -1,12 +1,16 @@
-"""Telling a `data.mdb` that is cut short or overwritten. LMDB trusts it, and would die of it."""
+"""What can be wrong with a `data.mdb`, in plain words. LMDB trusts it, and could die of it."""
 
+import errno
 import os
 import sys
+from contextlib import suppress
 
 import lmdb
 
 from index.errors import BankError
 from index.storage import trees
+from index.storage.locks import LOCK_FILE
+from index.storage.meta import FORMAT_VERSION, Meta
 
 # Reads every page that is in use, in a process that can afford to die of it.
 _PROBE = """
@@ -54,3 +58,39 @@ def can_be_read(path: str) -> bool:
         while probe.stdout and probe.stdout.read(1 << 20):
             pass
     return not probe.returncode
+
+
+def check_format(path: str, environment: lmdb.Environment) -> None:
+    try:
+        tree = environment.open_db(trees.META, create=False)
+        with environment.begin() as transaction:
+            version = Meta(transaction, tree).format_version
+    except (lmdb.NotFoundError, lmdb.IncompatibleError, ValueError):
+        version = 0
+    if not version:
+        raise BankError(f"{path} is an LMDB file, but not a BADADUQ bank")
+    if version > FORMAT_VERSION:
+        raise BankError(
+            f"{path} has format {version}, and this version of BADADUQ reads formats up to "
+            f"{FORMAT_VERSION}: upgrade BADADUQ. The bank was not touched"
+        )
+
+
+def bank_error(path: str, error: lmdb.Error) -> BankError:
+    if isinstance(error, lmdb.InvalidError):
+        return BankError(f"{path} is not a BADADUQ bank, or its start is damaged")
+    if isinstance(error, lmdb.CorruptedError | lmdb.PageNotFoundError):
+        return damaged(path)
+    lock = os.path.join(os.path.dirname(path), LOCK_FILE)
+    if (
+        getattr(error, "code", 0) == errno.EACCES
+        and needs_lock(path)
+        and not os.access(lock, os.W_OK)
+    ):
+        return BankError(f"{lock}: {os.strerror(errno.EACCES)}; even a search must write to it")
+    reason = getattr(error, "reason", None) or error
+    with suppress(OSError):  # LMDB calls a write that fitted only in part an I/O error.
+        disk = os.statvfs(os.path.dirname(path))
+        if getattr(error, "code", 0) == errno.EIO and disk.f_bavail * disk.f_frsize < 1 << 20:
+            reason = os.strerror(errno.ENOSPC)
+    return BankError(f"{path}: {reason}")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import errno
 import os
 import threading
 from collections.abc import Iterator
@@ -16,13 +15,14 @@ from index.errors import BankError
 from index.storage import soundness, trees
 from index.storage.compression import Codec
 from index.storage.hints import Hints
-from index.storage.locks import LOCK_FILE, write_lock
+from index.storage.locks import write_lock
 from index.storage.master import MasterFile
 from index.storage.meta import FORMAT_VERSION, Meta
 from index.storage.pages import largest_node
 from index.storage.recent import RecentLists
 from index.storage.registers import Registers
 from index.storage.retrieval import RetrievalFile
+from index.storage.soundness import bank_error
 
 DATA_FILE = "data.mdb"
 # Address space, not disk. Resizing would kill open transactions, so there is one large size.
@@ -50,7 +50,7 @@ class Snapshot:
         del self._transaction  # The binding frees the reader's slot only with the object.
         self._store._reader_left()
         if isinstance(error, lmdb.Error):
-            raise _bank_error(self._store.path, error) from None
+            raise bank_error(self._store.path, error) from None
 
     @property
     def meta(self) -> Meta:
@@ -117,7 +117,7 @@ class Store:
             transaction = self._environment.begin()
         except lmdb.Error as error:
             self._reader_left()
-            raise _bank_error(self.path, error) from None
+            raise bank_error(self.path, error) from None
         version = transaction.id()
         snapshot = Snapshot(self, transaction, version)
         # A write, here or in another process, has moved branch pages.
@@ -148,7 +148,7 @@ class Store:
         except BaseException as error:
             self._codec = Codec()  # It may know a dictionary that was never committed.
             if isinstance(error, lmdb.Error):
-                raise _bank_error(self.path, error) from None
+                raise bank_error(self.path, error) from None
             raise
 
     def copy_to(self, folder: str) -> None:
@@ -157,7 +157,7 @@ class Store:
             with self.snapshot():
                 self._environment.copy(folder, compact=True)
         except lmdb.Error as error:
-            raise _bank_error(os.path.join(folder, DATA_FILE), error) from None
+            raise bank_error(os.path.join(folder, DATA_FILE), error) from None
 
     def _fill_out(self) -> None:
         """To its last page, so that the next to open it need not ask whether it was cut short."""
@@ -190,15 +190,15 @@ class Store:
         try:
             environment = _environment(self.folder, writable=writable)
         except lmdb.Error as error:
-            raise _bank_error(self.path, error) from None
+            raise bank_error(self.path, error) from None
         try:
             soundness.check_length(self.path, environment, environment.stat()["psize"])
-            _check_format(self.path, environment)
+            soundness.check_format(self.path, environment)
             self._trees = {name: environment.open_db(name, create=False) for name in trees.TREES}
         except BaseException as error:
             environment.close()
             if isinstance(error, lmdb.Error):
-                raise _bank_error(self.path, error) from None
+                raise bank_error(self.path, error) from None
             raise
         self._environment = environment
         self._writable: bool = writable
@@ -223,7 +223,7 @@ def create_data_file(folder: str) -> None:
                 made = {name: environment.open_db(name, transaction) for name in trees.TREES}
                 Meta(transaction, made[trees.META]).format_version = FORMAT_VERSION
         except lmdb.Error as error:
-            raise _bank_error(path, error) from None
+            raise bank_error(path, error) from None
         os.rename(draft, path)
 
 
@@ -239,39 +239,3 @@ def _environment(folder: str, *, writable: bool) -> lmdb.Environment:
         max_readers=_MOST_READERS,
         max_dbs=32,
     )
-
-
-def _check_format(path: str, environment: lmdb.Environment) -> None:
-    try:
-        tree = environment.open_db(trees.META, create=False)
-        with environment.begin() as transaction:
-            version = Meta(transaction, tree).format_version
-    except (lmdb.NotFoundError, lmdb.IncompatibleError, ValueError):
-        version = 0
-    if not version:
-        raise BankError(f"{path} is an LMDB file, but not a BADADUQ bank")
-    if version > FORMAT_VERSION:
-        raise BankError(
-            f"{path} has format {version}, and this version of BADADUQ reads formats up to "
-            f"{FORMAT_VERSION}: upgrade BADADUQ. The bank was not touched"
-        )
-
-
-def _bank_error(path: str, error: lmdb.Error) -> BankError:
-    if isinstance(error, lmdb.InvalidError):
-        return BankError(f"{path} is not a BADADUQ bank, or its start is damaged")
-    if isinstance(error, lmdb.CorruptedError | lmdb.PageNotFoundError):
-        return soundness.damaged(path)
-    lock = os.path.join(os.path.dirname(path), LOCK_FILE)
-    if (
-        getattr(error, "code", 0) == errno.EACCES
-        and soundness.needs_lock(path)
-        and not os.access(lock, os.W_OK)
-    ):
-        return BankError(f"{lock}: {os.strerror(errno.EACCES)}; even a search must write to it")
-    reason = getattr(error, "reason", None) or error
-    with suppress(OSError):  # LMDB calls a write that fitted only in part an I/O error.
-        disk = os.statvfs(os.path.dirname(path))
-        if getattr(error, "code", 0) == errno.EIO and disk.f_bavail * disk.f_frsize < 1 << 20:
-            reason = os.strerror(errno.ENOSPC)
-    return BankError(f"{path}: {reason}")

@@ -1,0 +1,44 @@
+"""The docs and the help say what is so."""
+
+import re
+import shlex
+
+import pytest
+
+from cyber.cli.arguments import make_parser
+from scripts.interface import page, reading
+from tests.making import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "ARCHITECTURE.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_the_reference_is_what_scripts_reference_writes():
+    assert page.PATH.read_text() == page.page()
+
+
+def anchors(path):
+    headings = re.findall("(?m)^#+ (.*)", path.read_text())
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_every_link_leads_somewhere(path):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text())
+    targets = [(path.parent / name if name else path, anchor) for name, anchor in links]
+    assert [t for t in targets if not t[0].exists() or (t[1] and t[1] not in anchors(t[0]))] == []
+
+
+def test_every_example_of_the_command_line_is_well_formed():
+    in_help = [sub.epilog.removeprefix("example: badaduq ") for sub in reading.subcommands()]
+    blocks = (b for path in PAGES for b in re.findall("```sh\n(.*?)```", path.read_text(), re.S))
+    in_docs = re.findall(r"(?m)^(?:badaduq|scripts/run) ([a-z].*)", "".join(blocks))
+    assert len(in_docs) > 30
+    for example in in_help + in_docs:
+        make_parser().parse_args(shlex.split(re.split(" [<>|] ", example)[0], comments=True))
+
+
+def test_each_folder_of_the_code_is_in_the_architecture():
+    text = (ROOT / "ARCHITECTURE.md").read_text()
+    for package, part in zip(("index", "cyber"), text.split("## `")[1:], strict=False):
+        folders = {path.parent.name for path in ROOT.glob(f"{package}/*/__init__.py")}
+        assert {*re.findall(r"`(\w+)/`", part)} - {package} == folders
