@@ -1,6 +1,5 @@
 """A cycle's products. Each takes its name only when whole, so none is made twice after a crash."""
 
-import fcntl
 import os
 import time
 from collections import defaultdict
@@ -29,6 +28,7 @@ from index.records import headings
 from index.records.marc import Field, Record, make_record, unpack
 from index.records.numbers import format_number
 from index.settings import bank_settings
+from index.storage.locks import write_lock
 from index.storage.store import Store
 from index.update import updating
 from index.worksheets.lists import insert
@@ -48,12 +48,8 @@ def one_cycle_at_a_time(bank_folder: str) -> Iterator[None]:
     folder = Path(bank_folder, FOLDER)
     folder.mkdir(exist_ok=True)
     give_to_folder_owner(folder)
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX)
+    with write_lock(str(folder)):
         yield
-    finally:
-        os.close(descriptor)
 
 
 def last_made(bank_folder: str) -> int:

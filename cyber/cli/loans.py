@@ -136,9 +136,7 @@ def _statistics(arguments: Namespace, store: Store, _: Configuration) -> int:
     with store.snapshot() as snapshot:
         books, most = books_of(snapshot), None if arguments.by else _RANKED
         names = [arguments.by] if arguments.by else statistics.USUAL
-        tables = [
-            statistics.sheet(books, by, first, last, not arguments.french, most) for by in names
-        ]
+        tables = [statistics.sheet(books, by, first, last, arguments.english, most) for by in names]
     if as_csv:
         rows = [tables[0].headings, *((name, *cells) for name, cells in tables[0].rows)]
         sys.stdout.buffer.writelines(exporting.as_csv(rows))

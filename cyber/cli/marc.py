@@ -74,7 +74,7 @@ def run(arguments: Namespace) -> int:
         sender.check(sender.institution)
         sender = sender._replace(confined_to=sender.institution)
     with open_store(folder, resident=False, notify=tell) as store:
-        request = Request(arguments, store, sender, who_acts(arguments), not arguments.french)
+        request = Request(arguments, store, sender, who_acts(arguments), arguments.english)
         try:
             return action(request)
         except Fault as fault:

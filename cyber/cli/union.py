@@ -109,7 +109,7 @@ def _doubts(arguments: Namespace, store: Store, sender: Sender) -> int:
     with store.snapshot() as snapshot:
         doubts = union.doubts(snapshot.registers, sender)
     for doubt in doubts:
-        for line in union.doubt_lines(store, doubt, _LAYOUT, not arguments.french):
+        for line in union.doubt_lines(store, doubt, _LAYOUT, arguments.english):
             print(line)
     return DONE
 

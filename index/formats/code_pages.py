@@ -28,6 +28,8 @@ _ODDITY = re.compile(
 
 def oddities(data: bytes, encoding: str) -> int:
     text = data.decode(encoding, "replace")
+    if re.search("\t(?:[0-9 #]{2}ƒ[a-z]+\t|ƒƒ)", text):  # The delimiter of keyed MARC.
+        text = text.replace("ƒ", " ")
     return len(_ODDITY.findall(re.sub("[\x1f^][a-z]", " ", text)))  # Less the subfield codes.
 
 

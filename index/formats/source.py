@@ -31,7 +31,7 @@ STANDARD_INPUT = "-"
 _BLOCK = 1 << 18
 # A line with 001 and perhaps an action, or with 245 and its indicators.
 _KEYED = re.compile(
-    r"(?mi)^ *(?:001(?: ?\( ?[a-z]\)? *[\t→>]|[\t→>]{2})|245[\t→>][0-9 #]{2}.{0,9}[\t→>])"
+    r"(?mi)^ *(?:001(?:/1)?(?: ?\( ?[a-z]\)? *[\t→>]|[\t→>]{2})|245[\t→>][0-9 #]{2}.{0,9}[\t→>])"
 )
 _FOREIGN = {
     b"BZh": "compressed with bzip2; unpack it first",

@@ -314,3 +314,11 @@ def test_keying_with_real_tabs_at_a_terminal_and_proofs_on_the_printer(library):
     assert accepted == ["73000189X    ACCEPTEE AJOUTEE"]
     assert spooled[0] == "EPREUVES: 1; IMPRESSION 1"
     assert "Montréal :ƒLemeac" in (library.folder / "spool/ISS/000001.txt").read_text()
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "mac_roman", "utf-16"])
+def test_a_keyed_file_in_a_code_page_that_has_the_delimiter(marc, tmp_path, encoding):
+    (tmp_path / "keyed").write_bytes(SAGOUINE.replace("→", "\t").encode(encoding))
+    assert marc.run("submit", tmp_path / "keyed").status == 0
+    assert marc.submit("001/1(v→→73000189X").status == 0
+    assert marc.keyed()[-1] == "260→  ƒbc→Montréal :ƒLemeac,ƒ1971."

@@ -22,7 +22,9 @@ def answers(bank, scratch):
     heard = talk(bank, "$RECHERCHES", "$NOUVEAUTES", user=1)
     return {
         "counts": {query: int(said("search", "--count", query)) for query in QUERIES},
-        "every dossier": sha256(command("export", "--format", "json", "--bank", bank).output.encode()).hexdigest(),
+        "every dossier": sha256(
+            command("export", "--format", "json", "--bank", bank).output.encode()
+        ).hexdigest(),
         "changes": said("history", "0000048").splitlines(),
         "index": said("list", "index", "--query", "GINGRAS").splitlines(),
         "own list": said("list", "years", "--query", "A=MAILLET").splitlines(),

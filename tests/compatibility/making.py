@@ -57,7 +57,9 @@ def fill(folder):
 
     def run(*words, content=None):
         if content is not None:
-            (folder / "input").write_bytes(content.encode() if isinstance(content, str) else content)
+            (folder / "input").write_bytes(
+                content.encode() if isinstance(content, str) else content
+            )
         done = command(*words, *[folder / "input"] * (content is not None), "--bank", bank)
         assert done.status < 2, done.errors
 
@@ -66,7 +68,14 @@ def fill(folder):
     for number, role in ((1, "reader"), (90, "staff")):
         add_user(bank, number, role)
     run("user", "change", 1, "--email", "marie@example.org")
-    talk(bank, "ACADIE + GARNEAU", "$GARDER ACADIE", "$ALERTE ACADIE", "$INDEXER 0038314 Truite", user=1)
+    talk(
+        bank,
+        "ACADIE + GARNEAU",
+        "$GARDER ACADIE",
+        "$ALERTE ACADIE",
+        "$INDEXER 0038314 Truite",
+        user=1,
+    )
 
     run("codes", content="CODE,NOM\nBURGE,Burgess Publishing")
     run("classes", content="CLASSE,DESCRIPTEURS\nQD,Chimie générale")
@@ -80,19 +89,32 @@ def fill(folder):
     keyed = f"{SAGOUINE}001(v→→73000189X\n001→→2\n245→00→Au travail\n206→  →Erreur"
     run("marc", "submit", "--user", 90, content=keyed.replace("→", "\t"))
     run("marc", "cycle", "--user", 90)
-    held = 'AUTEURS,TITRE,DATE,COTE\n"HILL, J",CHEMISTRY FOR CHANGING TIMES,1972,Q 1\nHILL,Chemistry for changing times,,'
+    sure, doubtful = "HILL,CHEMISTRY FOR CHANGING TIMES,1972,Q 1", "MACNEILL,Gestion du milieu,,"
+    held = f"AUTEURS,TITRE,DATE,COTE\n{sure}\n{doubtful}"
     run("marc", "holdings", "--institution", "UQTR", content=held)
 
     run("loans", "readers", content=READERS)
     run("loans", "items", content=ITEMS)
     run("loans", "batch", content=OPERATIONS)
-    talk(bank, "$PAYER 2 0.25", "$BLOQUER C1 RELIURE", "A=MAILLET", "$HALL", "ROY", "12", "=", user=90)
+    talk(
+        bank,
+        "$PAYER 2 0.25",
+        "$BLOQUER C1 RELIURE",
+        "A=MAILLET",
+        "$HALL",
+        "ROY",
+        "12",
+        "=",
+        user=90,
+    )
     (bank / "badaduq.toml").write_text(SETTINGS + MAIL)
     with patch("cyber.cli.loans.send_notices", return_value=0):
         run("loans", "daily", "--date", "2026-06-22")
     (bank / "badaduq.toml").write_text(SETTINGS)
     (bank / "lists").mkdir()
-    (bank / "lists" / "years.toml").write_text('[[entry]]\nfile = "year"\nmerge = "count"\nlines = "{year}"')
+    (bank / "lists" / "years.toml").write_text(
+        '[[entry]]\nfile = "year"\nmerge = "count"\nlines = "{year}"'
+    )
     (bank / "marc-rules.toml").write_text('[monograph]\n245 = "NR 1 0-9 abc"')
     return bank
 

@@ -30,7 +30,9 @@ def test_a_released_bank_opens_whole(kept, tmp_path):
 
 def test_its_journal_alone_rebuilds_it(kept, tmp_path):
     bank, expected = kept
-    assert command("restore", "--bank", bank, "--journal", bank / "journal", "--replace").status == 0
+    assert (
+        command("restore", "--bank", bank, "--journal", bank / "journal", "--replace").status == 0
+    )
     assert answers(bank, tmp_path) == expected
 
 

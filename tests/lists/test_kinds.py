@@ -7,10 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from cyber.accounts.register import Role
 from cyber.lists import filing
 from cyber.lists.access import POINTS
 from cyber.lists.definitions import titles
 from cyber.lists.facts import ELEMENTS
+from tests.host.talking import open_account, talk
 from tests.making import ROOT, Library, fixed, record, titled
 from tests.running import command
 
@@ -289,3 +291,11 @@ def test_brackets_pair_and_a_lone_letter_is_no_keyword(library):
     library.load([record("245 $aВойна и 水", "260 $a[s.l. :$bs.n.],$c1901")])
     assert rows(library.folder, "acquisitions")[0][2].endswith("\n[s.n.] 1901")
     assert [row[1] for row in rows(library.folder, "kwoc")] == ["ВОЙНА", "水"]
+
+
+def test_a_participants_list_has_its_own_call_number_for_anothers_dossier(demo_bank):
+    open_account(demo_bank, 1, Role.OPERATOR)
+    talk(demo_bank, "$DETENIR 0038314 TD 427", user=1)
+    assert "\nLOCAL\n=====\n\nTD 427  0038314\n" in listed(
+        demo_bank, "shelf", "--institution", "LOCAL"
+    )

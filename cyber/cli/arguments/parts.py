@@ -69,3 +69,14 @@ def add_period(parser: argparse.ArgumentParser, what: str) -> None:
     for flag, when in (("--since", "from"), ("--until", "up to the end of")):
         meaning = f"{what} {when} this year, month or day: 1974-04-16"
         parser.add_argument(flag, metavar="DATE", help=meaning)
+
+
+def add_language(parser: argparse.ArgumentParser, *, english: bool) -> None:
+    """What a system printed in French is in French by default, and the rest in English."""
+    either = parser.add_mutually_exclusive_group()
+    for name, value in (("French", False), ("English", True)):
+        meaning = f"in {name}{' (the default)' * (value == english)}"
+        either.add_argument(
+            f"--{name.lower()}", dest="english", action="store_const", const=value, help=meaning
+        )
+    parser.set_defaults(english=english)

@@ -7,6 +7,7 @@ from cyber.cli.arguments.parts import (
     USER_HELP,
     Subcommand,
     actions_of,
+    add_language,
     add_period,
     user_number_type,
 )
@@ -27,20 +28,22 @@ def add_lists(subcommand: Subcommand) -> None:
     )
     lists.add_argument("--columns", type=int, choices=(1, 2, 3))
     lists.add_argument("--paper", choices=("letter", "a4"), default="letter", help="for PDF")
-    lists.add_argument("--english", action="store_true", help="titles and references in English")
+    add_language(lists, english=False)
     lists.add_argument("-o", "--output", metavar="FILE", help="not standard output")
     subcommand("alerts", "alerts", "send each user what is new for their alerts", "--bank library")
 
 
 def add_marc(subcommand: Subcommand) -> None:
     marc = subcommand("marc", "marc", "catalogue by way of a work file", "submit keyed.txt")
+    marc.set_defaults(english=True)
     add_action = actions_of(marc)
 
     def action(name: str, module: str, job: str, example: str) -> argparse.ArgumentParser:
         sub = add_action(name, module, job, example)
         sub.add_argument("--institution", metavar="CODE", help="for records that name none")
         sub.add_argument("--user", metavar="NUMBER", type=user_number_type, help=USER_HELP)
-        sub.add_argument("--french", action="store_true", help="lists and sheets in French")
+        if name not in ("print", "holdings", "settle"):
+            add_language(sub, english=True)
         return sub
 
     submit = action("submit", "marc", "put records and corrections in the work file", "keyed.txt")
@@ -89,7 +92,7 @@ def add_loans(subcommand: Subcommand) -> None:
     batch.add_argument("--branch", metavar="CODE", default="", help="where the returns were made")
     batch.add_argument("--dates", choices=("dmy", "mdy"), help="for dates such as 04/05/1974")
     batch.add_argument("--retry", action="store_true", help="try again the rows refused before")
-    batch.add_argument("--english", action="store_true", help="causes in English")
+    add_language(batch, english=False)
     daily = action("daily", "loans", "send reminders, and pass on old holds", "--bank library")
     daily.add_argument("--date", metavar="DATE", help="act as on this day, not today")
     statistics = action("statistics", "loans", "count loans, renewals and reminders", "--by group")
@@ -98,7 +101,7 @@ def add_loans(subcommand: Subcommand) -> None:
     )
     add_period(statistics, "only")
     statistics.add_argument("--format", choices=("text", "csv"), default="text")
-    statistics.add_argument("--french", action="store_true", help="headings in French")
+    add_language(statistics, english=True)
     export = action("export", "loans", "write readers, items, loans and money as CSV", "out")
     export.add_argument("folder", metavar="FOLDER")
     action("letters", "loans", "write out the default templates of notices", "> letters.toml")
