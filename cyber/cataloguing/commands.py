@@ -10,8 +10,16 @@ from cyber.cataloguing.actions import Outcome, PreEdit
 from cyber.cataloguing.draft import control_number
 from cyber.cataloguing.keying import Cutter, Transaction
 from cyber.cataloguing.rules import Rules
-from cyber.dialogue.asking import agrees, sender_of
+from cyber.dialogue.asking import (
+    ENOUGH,
+    NO_COMMAND_HERE,
+    agrees,
+    asks_for_help,
+    is_command,
+    sender_of,
+)
 from cyber.dialogue.conversation import TOO_LONG
+from cyber.dialogue.help import explain
 from cyber.dialogue.running import run_subcommand
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Command, Family, Refusal
@@ -73,8 +81,13 @@ async def _key(session: Session, _: str) -> None:
         except LineTooLong as refused:  # The lines before it are still good.
             session.say(TOO_LONG, limit=refused.limit)
             continue
-        is_last = line.strip().upper() in (".", "$FIN", "$END")
-        if len(cutter) >= _MOST_LINES and line.strip() and not is_last:
+        is_last = line.strip().upper() in (ENOUGH, "$FIN", "$END")
+        if asks_for_help(line):
+            explain(session, "$MARC")
+        elif not is_last and (is_command(session, line) or line.strip().upper() == "BYE"):
+            session.say(NO_COMMAND_HERE)
+            session.say(HOW_TO_KEY)
+        elif len(cutter) >= _MOST_LINES and line.strip() and not is_last:
             session.say(TOO_MANY, limit=_MOST_LINES)
         elif transaction := cutter.end() if is_last else cutter.take(line):
             await _submit(session, rules, transaction)

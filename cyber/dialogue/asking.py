@@ -1,7 +1,8 @@
 """What commands share: a number or a choice as an argument, a question, and for whom they act."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Refusal
@@ -15,6 +16,8 @@ from index.records.numbers import format_number, parse_number
 from index.text.folding import fold
 
 YES, NO = ("O", "OUI", "Y", "YES"), ("N", "NON", "NO")
+ENOUGH = "."
+NO_COMMAND_HERE = Message("PAS DE COMMANDE ICI", "NO COMMAND WORKS HERE")
 UNKNOWN_CHOICE = Message("{typed} ? AU CHOIX: {names}", "{typed} ? THE CHOICE IS: {names}")
 
 
@@ -50,10 +53,32 @@ def dossier_from(session: Session, number: str) -> Dossier:
     return dossier
 
 
+def asks_for_help(typed: str) -> bool:
+    return fold(typed).strip() in ("?", "$AIDE", "$HELP")
+
+
+def is_command(session: Session, typed: str) -> bool:
+    """Only with its `$`, since BYE may be a title."""
+    first = fold(typed).strip().partition(" ")[0]
+    return first.startswith("$") and session.site.commands.named(first) is not None
+
+
+async def answer(session: Session, explain: Callable[[], None]) -> str:
+    """The next line that is neither a call for help nor a command, which must not pass for text."""
+    while True:
+        typed = await session.terminal.ask()
+        if not asks_for_help(typed):
+            if not is_command(session, typed):
+                return typed
+            session.say(NO_COMMAND_HERE)
+        explain()
+
+
 async def agrees(session: Session, question: Message, **values: object) -> bool:
-    """Anything but yes is no."""
-    session.say(question, **values)
-    return fold(await session.terminal.ask()).strip() in YES
+    """Any answer but yes is no."""
+    ask = partial(session.say, question, **values)
+    ask()
+    return fold(await answer(session, ask)).strip() in YES
 
 
 def sender_of(session: Session) -> Sender:

@@ -1,6 +1,7 @@
 """Help, made from the command table and a few topics. Each fits a screen of 74 by 24."""
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from cyber.accounts.register import Role
@@ -182,10 +183,12 @@ def _paragraphs(session: Session, topic: str) -> list[str]:
             return text.text(english).split("\n")
     command = commands.named(topic) or commands.named("$" + topic)
     if not command:
+        allowed = [each.name.text(english) for each in session.allowed_commands]
+        near = get_close_matches("$" + topic[:20].lstrip("$"), allowed, n=1, cutoff=0.8)
         names = [
             name.text(english) for name in (*(f.name for f in families), *(t.name for t in TOPICS))
         ]
-        raise Refusal(UNKNOWN_TOPIC, topic=topic[:20], topics=" ".join(names))
+        raise Refusal(UNKNOWN_TOPIC, topic=topic[:20], topics=" ".join(near + names))
     paragraphs = [
         f"{_usage(command, english)}\t{command.summary.text(english)}",
         *command.details.text(english).split("\n"),
@@ -195,8 +198,12 @@ def _paragraphs(session: Session, topic: str) -> list[str]:
     return paragraphs
 
 
-async def _help(session: Session, topic: str) -> None:
+def explain(session: Session, topic: str) -> None:
     _show(session, _paragraphs(session, topic))
+
+
+async def _help(session: Session, topic: str) -> None:
+    explain(session, topic or (session.mode.topic if session.mode else ""))
     session.say_state()
 
 
@@ -210,9 +217,9 @@ COMMANDS = [
         summary=Message("DE L'AIDE (OU ?)", "HELP (OR ?)"),
         details=Message(
             "SEUL, DONNE L'ESSENTIEL. LES SUJETS SONT QUESTIONS, CLES, GENRES, COMMANDES ET LE NOM "
-            "DE CHAQUE COMMANDE.",
+            "DE CHAQUE COMMANDE. UN ? APRES UNE COMMANDE L'EXPLIQUE AUSSI.",
             "ALONE, GIVES THE ESSENTIALS. THE TOPICS ARE QUERIES, KEYS, KINDS, COMMANDS AND THE "
-            "NAME OF EACH COMMAND.",
+            "NAME OF EACH COMMAND. A ? AFTER A COMMAND EXPLAINS IT TOO.",
         ),
     ),
 ]

@@ -112,7 +112,7 @@ COMMANDS = [
         run=_sort,
         argument=Message("[ORDRE]", "[ORDER]"),
         summary=Message(
-            "NUMERO, AUTEUR, TITRE, DATE OU COTE", "NUMBER, AUTHOR, TITLE, DATE OR SHELF"
+            "NUMERO, AUTEUR, TITRE, DATE OU COTE", "NUMBER, AUTHOR, TITLE, DATE OR CALL-NUMBER"
         ),
         details=Message(
             "NUMERO ET DATE DONNENT LES PLUS RECENTS D'ABORD. $TRI DATE INVERSE FAIT LE CONTRAIRE. "

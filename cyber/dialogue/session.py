@@ -96,6 +96,10 @@ class Destination(Protocol):
 class Mode(Protocol):
     """What takes each line that is not a command, in place of the search."""
 
+    @property
+    def topic(self) -> str:
+        """What `?` explains."""
+
     def state(self, session: Session) -> str: ...
 
     async def take(self, session: Session, line: str) -> None: ...

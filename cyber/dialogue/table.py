@@ -108,6 +108,8 @@ class CommandTable:
             )
             typed = line.split()[0][:20]
             raise Refusal(UNKNOWN_BUT_NEAR if near else UNKNOWN, name=typed, near="".join(near))
+        if argument.strip() == "?":
+            return self._by_name["?"], name
         if command.role > role:
             raise Refusal(_RESERVED[command.role], name=name)
         if argument.strip() and not command.argument:

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from cyber.dialogue.asking import NO, YES
+from cyber.dialogue.asking import ENOUGH, NO, NO_COMMAND_HERE, YES, asks_for_help, is_command
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Refusal
 from cyber.dialogue.terminal import Interrupted, LineTooLong
@@ -19,7 +19,7 @@ from index.records.numbers import format_number, parse_number
 from index.records.remarks import Cause, Refused, Remark
 from index.text.folding import fold
 
-_ENOUGH, _EXPLAIN, _SHOW = ".", "?", "="
+_SHOW = "="
 
 HOW_TO_FILL = Message(
     "UNE LIGNE VIDE SAUTE UN ELEMENT, ? L'EXPLIQUE, . PASSE A LA REVISION",
@@ -33,6 +33,11 @@ QUESTION = Message(
     "ENREGISTRER? O, N, OU LE NUMERO D'UN ELEMENT (? LES DONNE TOUS)",
     "SAVE? Y, N, OR AN ELEMENT'S NUMBER (? LISTS THEM ALL)",
 )
+HOW_TO_END = Message(
+    "O ENREGISTRE, N QUITTE SANS ENREGISTRER, ET = REMONTRE LA FORMULE",
+    "Y SAVES, N LEAVES WITHOUT SAVING, AND = SHOWS THE SHEET AGAIN",
+)
+HOW_TO_STOP = Message("UN POINT SEUL PASSE A LA REVISION", "A DOT ALONE GOES TO THE REVIEW")
 NOT_FOUND = Message("CE TEXTE N'EST PAS DANS L'ELEMENT", "THAT TEXT IS NOT IN THE ELEMENT")
 IN_PARTS = Message(
     "LIGNE TROP LONGUE: {limit} CARACTERES AU PLUS. A LA REVISION, + AJOUTE LA SUITE",
@@ -87,7 +92,7 @@ async def _answer(session: Session, draft: Draft, typed: str) -> bool:
         return True
     if typed == _SHOW:
         _show_all(session, draft)
-    elif typed == _EXPLAIN:
+    elif asks_for_help(typed):
         headings = (_heading(session, draft, name).replace(" ", "=", 1) for name in draft.names)
         session.terminal.show(session.layout.wrap(" ".join(h.replace(" ", "-") for h in headings)))
     elif name := _element(draft, fold(first)):
@@ -99,6 +104,10 @@ async def _answer(session: Session, draft: Draft, typed: str) -> bool:
             await _take(session, draft, name)
         _show(session, draft, name)
         _show_remarks(session, draft)
+    elif typed:
+        if is_command(session, typed):
+            session.say(NO_COMMAND_HERE)
+        session.say(HOW_TO_END)
     return False
 
 
@@ -117,12 +126,15 @@ async def _take(session: Session, draft: Draft, name: str) -> bool:
         except LineTooLong as refused:
             session.say(IN_PARTS, limit=refused.limit)
             continue
-        if typed == _EXPLAIN:
+        if asks_for_help(typed):
             session.say_text(hint(name, session.english))
-            continue
-        if typed and typed != _ENOUGH:
-            _edit(session, draft, name, typed)
-        return typed != _ENOUGH
+        elif is_command(session, typed):
+            session.say(NO_COMMAND_HERE)
+            session.say(HOW_TO_STOP)
+        else:
+            if typed and typed != ENOUGH:
+                _edit(session, draft, name, typed)
+            return typed != ENOUGH
 
 
 def _edit(session: Session, draft: Draft, name: str, typed: str) -> None:

@@ -1,10 +1,12 @@
 """The loan desk: `$PRET` and `$RENDRE`, after which each line is a scanned card or item."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from time import monotonic
 
 from cyber.accounts.register import Role, user_number
+from cyber.dialogue.asking import ENOUGH
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Command
 from cyber.loans import wording
@@ -34,6 +36,10 @@ OVERDUE, OWES = Message("; EN RETARD: {}", "; OVERDUE: {}"), Message("; DOIT {}"
 WAITING = Message("A PRENDRE: {}", "TO COLLECT: {}")
 REFUSED = Message("*** REFUS: {}", "*** REFUSED: {}")
 UNKNOWN = Message("NI CARTE NI EXEMPLAIRE: {}", "NEITHER A CARD NOR AN ITEM: {}")
+NO_QUERIES = Message(
+    "NI CARTE NI EXEMPLAIRE: {}. POUR CHERCHER, QUITTEZ LE COMPTOIR PAR UN POINT SEUL",
+    "NEITHER A CARD NOR AN ITEM: {}. TO SEARCH, LEAVE THE DESK WITH A DOT ALONE",
+)
 NO_BRANCH = Message(
     "NI SUCCURSALE, NI CARTE, NI EXEMPLAIRE: {}. LES SUCCURSALES: {}",
     "NOT A BRANCH, A CARD OR AN ITEM: {}. THE BRANCHES: {}",
@@ -58,6 +64,10 @@ class Desk:
     has_scanned_items: bool = False
     last_scan: float = 0
 
+    @property
+    def topic(self) -> str:
+        return "$PRET" if self.lends else "$RENDRE"
+
     def serving(self) -> int:
         """The reader whose turn it still is, or 0."""
         if monotonic() - self.last_scan > _CARD_SECONDS:
@@ -71,7 +81,7 @@ class Desk:
         return text.replace(" :", ":")
 
     async def take(self, session: Session, line: str) -> None:
-        if line in (".", ""):
+        if line in (ENOUGH, ""):
             session.mode = None if line else self
             self.reader, self.card = 0, ""
             session.say_state()
@@ -98,7 +108,8 @@ class Desk:
             # It may be the next person's card, and their books must not go to this reader.
             if line.isdigit() and len(line) <= len(self.card):
                 self.reader = 0
-            raise Fault(UNKNOWN, line)
+            looks_scanned = re.fullmatch(r"[^ =]*", line) and re.search("[0-9]", line)
+            raise Fault(UNKNOWN if looks_scanned else NO_QUERIES, line)
 
     def _take_card(self, session: Session, reader: Reader, line: str) -> None:
         if reader.number == self.reader and self.has_scanned_items:  # Else it was read twice.
@@ -196,12 +207,14 @@ def commands(service: Service) -> list[Command]:
                 "RENDU. LA MEME CARTE, UNE LIGNE VIDE OU TROIS MINUTES FINISSENT AVEC UN LECTEUR.\n"
                 "LES COMMANDES RESTENT PERMISES, ET VALENT POUR CE LECTEUR. UN POINT SEUL QUITTE.\n"
                 "CE QUI APPARTIENT A UNE AUTRE SUCCURSALE Y EST RENVOYE.\n"
-                "$PRET 1001 31234 FAIT UN SEUL PRET, ET $RENDRE 31234 UN SEUL RETOUR.",
+                "$PRET 1001 31234 FAIT UN SEUL PRET, ET $RENDRE 31234 UN SEUL RETOUR.\n"
+                f"$AIDE {STAFF.name.french} DONNE LES AUTRES COMMANDES DU COMPTOIR.",
                 "SCAN A CARD, THEN THE ITEMS TO LEND. WITH NO CARD, AN ITEM IS RETURNED. THE SAME "
                 "CARD, AN EMPTY LINE OR THREE MINUTES END WITH A READER.\n"
                 "COMMANDS STILL WORK, AND ACT FOR THAT READER. A DOT ALONE LEAVES.\n"
                 "WHAT BELONGS TO ANOTHER BRANCH IS SENT HOME.\n"
-                "$DESK 1001 31234 MAKES ONE LOAN, AND $RETURN 31234 ONE RETURN.",
+                "$DESK 1001 31234 MAKES ONE LOAN, AND $RETURN 31234 ONE RETURN.\n"
+                f"$HELP {STAFF.name.english} GIVES THE DESK'S OTHER COMMANDS.",
             ),
         ),
         Command(

@@ -3,7 +3,7 @@
 import re
 from functools import partial
 
-from cyber.dialogue.asking import agrees
+from cyber.dialogue.asking import ENOUGH, agrees, answer
 from cyber.dialogue.session import Session
 from cyber.dialogue.table import Refusal
 from cyber.dialogue.writing import in_thread
@@ -26,11 +26,14 @@ _QUESTIONS = {
     "LANGUE": (Message("LANGUE DES AVIS", "LANGUAGE OF NOTICES"), "language"),
 }
 HOW_TO_ANSWER = Message(
-    "UNE LIGNE VIDE GARDE LA VALEUR, $VIDE L'EFFACE, ET BREAK ABANDONNE",
-    "AN EMPTY LINE KEEPS THE VALUE, $EMPTY ERASES IT, AND BREAK GIVES UP",
+    "UNE LIGNE VIDE GARDE LA VALEUR, $VIDE L'EFFACE, UN POINT SEUL SAUTE LE RESTE, ET BREAK "
+    "ABANDONNE",
+    "AN EMPTY LINE KEEPS THE VALUE, $EMPTY ERASES IT, A DOT ALONE SKIPS THE REST, AND BREAK "
+    "GIVES UP",
 )
 READER_IS = Message("LECTEUR {number} {effect}", "READER {number} {effect}")
-REMOVED, SURE = Message("RETIRE", "REMOVED"), Message("LE RETIRER? O OU N", "REMOVE IT? Y OR N")
+REMOVED = Message("RETIRE", "REMOVED")
+SURE = Message("RETIRER CE LECTEUR? O OU N", "REMOVE THIS READER? Y OR N")
 NOBODY = Message("AUCUN LECTEUR DE CE NOM", "NO READER HAS THAT NAME")
 
 
@@ -62,15 +65,24 @@ async def enrol(service: Service, session: Session, argument: str) -> None:
 
 async def _ask_about(session: Session, old: Reader) -> dict[str, str]:
     cells = {"NO": str(old.number)}
+
+    def explain(question: str) -> None:
+        session.say(HOW_TO_ANSWER)
+        session.say_text(question)
+
     session.say(HOW_TO_ANSWER)
     for column, (label, attribute) in _QUESTIONS.items():
         while column not in cells:
             now = getattr(old, attribute)
-            session.say_text(label[session.english] + f" ({now})" * bool(now))
-            answer = {column: await session.terminal.ask()}
+            session.say_text(question := label[session.english] + f" ({now})" * bool(now))
+            typed = await answer(session, partial(explain, question))
+            if typed.strip() == ENOUGH:
+                if old.name or "NOM" in cells:
+                    return cells
+                raise Refusal(LEFT)
             try:
-                registering.reader_from(old, cells | answer)
-                cells |= answer
+                registering.reader_from(old, cells | {column: typed})
+                cells[column] = typed
             except Fault as fault:
                 session.say_text(fault.said.text(session.english))
     return cells

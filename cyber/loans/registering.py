@@ -22,6 +22,8 @@ _LONGEST_TEXT = 300
 _LANGUAGES = {"fre": "french", "eng": "english"}
 
 BAD_NUMBER = Message("CE N'EST PAS UN NUMERO DE LECTEUR: {}", "NOT A READER'S NUMBER: {}")
+NO_NUMBER = Message("LE NUMERO DU LECTEUR MANQUE", "THE READER'S NUMBER IS MISSING")
+NO_BARCODE = Message("LE CODE A BARRES DE L'EXEMPLAIRE MANQUE", "THE ITEM'S BARCODE IS MISSING")
 BAD_BARCODE = Message(
     "UN CODE A BARRES A DE 1 A 40 LETTRES, CHIFFRES OU SIGNES . / -: {}",
     "A BARCODE HAS 1 TO 40 LETTERS, DIGITS OR SIGNS . / -: {}",
@@ -69,14 +71,14 @@ def _digits(text: str) -> str:
 
 def reader_number(text: str) -> int:
     if not (number := user_number(_digits(text.strip()))):
-        raise Fault(BAD_NUMBER, text)
+        raise Fault(BAD_NUMBER if text.strip() else NO_NUMBER, text)
     return number
 
 
 def barcode_in(text: str) -> str:
     barcode = "".join(fold(_digits(text.strip())).split())
     if not re.fullmatch("[A-Z0-9][A-Z0-9./_-]{0,39}", barcode):
-        raise Fault(BAD_BARCODE, text)
+        raise Fault(BAD_BARCODE if text.strip() else NO_BARCODE, text)
     return barcode
 
 

@@ -12,6 +12,7 @@ from typing import BinaryIO
 from pyroaring import BitMap
 
 from cyber.accounts.register import Role
+from cyber.dialogue.asking import ENOUGH, answer
 from cyber.dialogue.session import Search, Session
 from cyber.dialogue.table import Command, Refusal
 from cyber.paper.layout import Layout, upper_ascii
@@ -27,6 +28,10 @@ _MOST_JOBS_SHOWN = 20
 
 YOUR_NAME = Message("VOTRE NOM S-V-P", "YOUR NAME PLEASE")
 YOUR_ROOM = Message("VOTRE LOCAL S-V-P", "YOUR ROOM PLEASE")
+FOR_THE_BANNER = Message(
+    "VOTRE NOM ET VOTRE LOCAL SERONT IMPRIMES EN TETE DE LA LISTE. BREAK ABANDONNE",
+    "YOUR NAME AND ROOM WILL BE PRINTED AT THE HEAD OF THE LIST. BREAK GIVES UP",
+)
 NO_NAME = Message(
     "SANS NOM, L'IMPRIMANTE N'EST PAS CHOISIE", "WITHOUT A NAME, THE PRINTER IS NOT CHOSEN"
 )
@@ -118,8 +123,13 @@ class _ChosenPrinter:
 
 
 async def _answer(session: Session, question: Message) -> str:
+    def explain() -> None:
+        session.say(FOR_THE_BANNER)
+        session.say(question)
+
     session.say(question)
-    return " ".join(upper_ascii(await session.terminal.ask()).split())[:_LONGEST_ANSWER]
+    typed = upper_ascii(await answer(session, explain)).split()
+    return "" if typed == [ENOUGH] else " ".join(typed)[:_LONGEST_ANSWER]
 
 
 async def _choose(spooler: Spooler, printer: Printer, session: Session, _: str) -> None:

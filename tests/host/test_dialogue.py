@@ -124,6 +124,7 @@ def test_a_dossier_number_leaves_the_query_going(demo_bank):
         ("$TERMINL", "COMMANDE INCONNUE: $TERMINL. VOULIEZ-VOUS $TERMINAL"),
         ("$", "COMMANDE INCONNUE: $."),
         ("$AIDE RIEN", "PAS D'AIDE SUR RIEN"),
+        ("$AIDE TRIS", "PAS D'AIDE SUR TRIS. ESSAYEZ: $TRI "),
         ("A" * 1001, "LIGNE TROP LONGUE"),
     ],
     ids=lambda value: value[:20],

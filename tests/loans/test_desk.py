@@ -6,7 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from threading import Barrier
 
+from cyber.accounts.register import Role
 from cyber.loans import desk
+from tests.host.talking import open_account
 from tests.loans.conftest import STAFF
 from tests.running import Call, add_user, command, configure, serving
 
@@ -135,3 +137,36 @@ def test_a_clerk_whose_account_is_closed_in_mid_command_saves_nothing(loans):
         )
 
     assert "VOTRE COMPTE A CHANGE" in loans.desk("$LECTEUR 9", "Neuf", "", "", "", demote, "")[-1]
+
+
+def test_help_and_commands_are_never_taken_for_an_answer(loans):
+    open_account(loans.bank, STAFF, Role.OPERATOR)
+    questions = {
+        ("$SAISIR",): (".", "N"),
+        ("$SAISIR", "."): ("N",),
+        ("$MARC", "001>>7", "245>00>Titre"): (".",),
+        ("$LECTEUR 9",): ("Neuf", "."),
+        ("$LECTEUR 9 RETIRER",): ("O",),
+        ("$ISS",): (".",),
+    }
+    typed = [line for q, end in questions.items() for line in (*q, "?", "$aide", "$pret 1", *end)]
+    answers = loans.desk(*typed)
+    for place in (n for n, line in enumerate(typed) if line == "?"):
+        explained, again, refused = answers[place : place + 3]
+        assert explained == again != ""
+        assert refused.startswith("PAS DE COMMANDE ICI\n")
+    heard = "\n".join(answers)
+    assert ("ACCEPTEE AJOUTEE" in heard, "ZONE REFUSEE" in heard) == (True, False)
+    assert ("LECTEUR 9 AJOUTE" in heard, "LECTEUR 9 RETIRE" in heard) == (True, True)
+    assert answers[-1].startswith("SANS NOM")
+
+
+def test_a_clerk_who_is_lost_is_told_what_to_type(loans):
+    after, _, inside, query, no_item, no_reader, _, no_name, *_, stuck = loans.desk(
+        *("$PRET ?", "$PRET", "?", "D=1972", "$PERDU", "$LECTEUR", "$LECTEUR 9", "."),
+        *("$SAISIR", ".", "."),
+    )
+    assert after.splitlines()[:-1] == inside.splitlines()[:-1]
+    assert ("TENIR LE COMPTOIR" in inside, "POUR CHERCHER" in query) == (True, True)
+    assert ("EXEMPLAIRE MANQUE" in no_item, "LECTEUR MANQUE" in no_reader) == (True, True)
+    assert (no_name.startswith("RIEN N'EST"), "N QUITTE" in stuck) == (True, True)
