@@ -39,13 +39,19 @@ def create_bank(folder: str, more_settings: str = "") -> None:
         raise BankError(f"cannot create a bank in {folder}: {error.strerror}") from None
 
 
+def require_bank(folder: str) -> None:
+    if not is_bank(folder):
+        raise BankError(
+            f"no bank in {folder}; name yours with --bank, or make one with `badaduq import`"
+        )
+
+
 @contextmanager
 def open_store(
     folder: str, *, resident: bool = True, notify: Callable[[str], None] | None = None
 ) -> Iterator[Store]:
     """`resident=False` suits a process that makes one look-up. `notify` is told of long waits."""
-    if not is_bank(folder):
-        raise BankError(f"no bank in {folder}; `badaduq import` creates one")
+    require_bank(folder)
     rules = Rules(RULES_VERSION, settings.bank_settings(folder).call_number)
     place = os.path.realpath(folder)
     with _lock:

@@ -29,6 +29,7 @@ from index.settings import read_settings
 from index.storage.store import Store
 
 _BY_ENDING = {".pdf": "pdf", ".html": "html", ".htm": "html", ".csv": "csv"}
+_NOT_WRITTEN = (".doc", ".docx", ".odt", ".rtf", ".xlsx", ".xls", ".ods", ".ps", ".gz", ".zip")
 _SINCE, _UNTIL = Message("DU {}", "FROM {}"), Message("JUSQU'AU {}", "UP TO {}")
 
 
@@ -42,6 +43,8 @@ def run(arguments: Namespace) -> int:
         names = ", ".join(titles(folder, english=True)).lower()
         raise BadaduqError(f"there is no list {arguments.kind!r}; the kinds are: {names}")
     ending = os.path.splitext(arguments.output or "")[1].lower()
+    if not arguments.format and ending in _NOT_WRITTEN:
+        raise BadaduqError(f"{ending} is not written; end in .txt, .pdf, .html or .csv")
     form = arguments.format or _BY_ENDING.get(ending, "text")
     if form == "pdf":
         import cyber.lists.pdf  # noqa: F401  # If typst is missing, say so before the work.

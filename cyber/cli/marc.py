@@ -34,6 +34,7 @@ from index.storage.store import Store
 from index.update import updating
 
 LAYOUT, _ONE_LINE_EACH = Layout(79), Layout(250)
+_EMPTY = "the work file is empty"
 _PRE_EDIT = Message("PRE-EDITION", "PRE-EDIT")
 _TOTALS = Message(
     "ACCEPTEES: {}; REJETEES: {}; ZONES REFUSEES: {}", "{} ACCEPTED, {} REJECTED, {} FIELDS REFUSED"
@@ -129,7 +130,9 @@ def _proofs(request: Request) -> int:
 
 def _keyed(request: Request) -> int:
     delimiter = ASCII_DELIMITER if request.arguments.ascii else DELIMITER
-    for work in _chosen(request, everything=True):
+    if not (works := _chosen(request, everything=True)):
+        tell(f"{_EMPTY}; give control numbers to print records of the master file")
+    for work in works:
         text = "\n".join([*keyed_lines(work.draft, delimiter), "", "", ""])
         sys.stdout.buffer.write(text.encode())
     return DONE
@@ -139,7 +142,10 @@ def _status(request: Request) -> int:
     rules = Rules(request.store.folder)
     with request.store.snapshot() as snapshot:
         works = workfile.works(snapshot.registers, request.sender)
-        _print(sheets.status_lines(works, rules, _ONE_LINE_EACH, request.english))
+        lines = [*sheets.status_lines(works, rules, _ONE_LINE_EACH, request.english)]
+    _print(lines)
+    if not lines:
+        tell(_EMPTY)
     return DONE
 
 

@@ -108,6 +108,8 @@ def _told(result: Result) -> str:
 def _doubts(arguments: Namespace, store: Store, sender: Sender) -> int:
     with store.snapshot() as snapshot:
         doubts = union.doubts(snapshot.registers, sender)
+    if not doubts:
+        tell("no doubt is waiting")
     for doubt in doubts:
         for line in union.doubt_lines(store, doubt, _LAYOUT, arguments.english):
             print(line)

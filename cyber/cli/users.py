@@ -11,16 +11,15 @@ from cyber.accounts.register import Account, AccountError, Register, Role
 from cyber.cli.common import DONE, bank_folder, read_password
 from cyber.notices.mail import is_address
 from cyber.paper.layout import harmless
-from index.errors import BankError, FileError
+from index.errors import FileError
 from index.formats.charsets import marked_encoding
-from index.opening import is_bank
+from index.opening import require_bank
 from index.records.institutions import CODE_RULE, institution_code
 
 
 def run(arguments: Namespace) -> int:
     folder = bank_folder(arguments)
-    if not is_bank(folder):
-        raise BankError(f"no bank in {folder}; `badaduq import` creates one")
+    require_bank(folder)
     register = Register(folder)
     if arguments.action == "list":
         _list(register)
@@ -51,7 +50,7 @@ def _list(register: Register) -> None:
 
 def _add(register: Register, arguments: Namespace) -> tuple[Account, str]:
     if register.find(arguments.number):
-        raise AccountError(f"user {arguments.number} already exists")
+        raise AccountError(f"user {arguments.number} already exists; see `badaduq user change`")
     account = _with_flags(Account(arguments.number, Role.READER), arguments)
     if not arguments.no_password:
         account = with_password(account, read_password(twice=True))

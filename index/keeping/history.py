@@ -87,7 +87,10 @@ def undo(store: Store, update: Update, number: int) -> list[str]:
         elif change.kind == REGISTER:
             register, key = registers.register_and_key(change.key)
             if register != VOCABULARY:
-                raise BankError(f"batch {number} ({batch.summary.what}) is not of a kind to undo")
+                raise BankError(
+                    f"batch {number} ({batch.summary.what}) cannot be undone: only changes to "
+                    "dossiers, codes and classes can"
+                )
             if update.registers.stored(change.key) == change.after:
                 update.set_table(key, registers.decoded(change.before) or {})
             elif update.registers.stored(change.key) != change.before:

@@ -8,10 +8,11 @@ import pexpect
 import pytest
 
 import cyber
+from cyber.cli.arguments import make_parser
 from cyber.replay.transcript import read_transcript
 from tests.host.talking import numbers
 from tests.making import ROOT, SESSION_OF_1974, iso2709, titled
-from tests.running import ANY_PORT, BADADUQ, Call, badaduq, wait_until
+from tests.running import ANY_PORT, BADADUQ, Call, badaduq, command, wait_until
 
 
 def test_import_reports_and_exits_1_after_a_rejection(tmp_path):
@@ -166,3 +167,28 @@ def test_the_demo_keeps_out_of_a_real_bank(library, monkeypatch):
 def test_the_session_in_the_readme_is_true(demo_bank, tmp_path):
     (tmp_path / "readme.txt").write_text((ROOT / "README.md").read_text().split("```")[1])
     assert badaduq("replay", "--bank", demo_bank, tmp_path / "readme.txt").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("typed", "told"),
+    [
+        ("", "answer calls until stopped"),
+        ("loans", "add or correct readers"),
+        ("marc sumbit", "list the work file"),
+        ("undo", "example: badaduq undo 12"),
+        ("search --english EAU", "badaduq search: error: unrecognized arguments: --english"),
+    ],
+)
+def test_a_mistake_in_the_arguments_shows_what_can_be_typed(typed, told, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        make_parser().parse_args(typed.split())
+    output, errors = capsys.readouterr()
+    assert (output, told in errors) == ("", True)
+
+
+def test_no_command_answers_with_silence_or_a_misnamed_file(library, tmp_path):
+    for action in ("status", "print", "doubts"):
+        done = command("marc", action, "--bank", library.folder)
+        assert (done.status, done.output, bool(done.errors)) == (0, "", True)
+    done = command("list", "authors", "--bank", library.folder, "-o", tmp_path / "list.docx")
+    assert (done.status, (tmp_path / "list.docx").exists()) == (2, False)

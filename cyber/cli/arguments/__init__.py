@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 
 from cyber.cli.arguments import bank, host, services
-from cyber.cli.arguments.parts import BANK_HELP, add_subcommand
+from cyber.cli.arguments.parts import BANK_HELP, Parser, add_subcommand
 
 
 class _ShowVersion(argparse.Action):
@@ -16,7 +16,7 @@ class _ShowVersion(argparse.Action):
 
 
 def make_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser: argparse.ArgumentParser = Parser(
         prog="badaduq",
         description="A library catalogue that people dial into.",
         epilog="Start with `badaduq demo`. `badaduq COMMAND --help` gives an example of each.",

@@ -52,7 +52,7 @@ def add_keeping(subcommand: Subcommand) -> None:
     history = subcommand(
         "history", "history", "list the batches, or a dossier's changes", "0038314"
     )
-    history.add_argument("number", metavar="DOSSIER", nargs="?")
+    history.add_argument("number", metavar="DOSSIER", nargs="?", help="its number, not a batch's")
     undo = subcommand("undo", "undo", "put back what a batch changed", "12")
     undo.add_argument("batch", metavar="BATCH", type=int, help="as `badaduq history` numbers it")
     undo.add_argument("--partial", action="store_true", help="leave what has changed again since")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NoReturn
 
 if TYPE_CHECKING:
     from cyber.address import Address
@@ -16,6 +17,24 @@ BANK_HELP = "the bank's folder (default: $BADADUQ_BANK, else your data folder)"
 ENCODING_HELP = "where the bytes leave a doubt: cp1251, latin-1, marc-8..."
 USER_HELP = "act as this member of staff"
 SERIAL = "DEVICE[,TERMINAL[,SPEED]]"
+
+
+class Parser(argparse.ArgumentParser):
+    """One whose errors show what could have been typed."""
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        # Left to itself, argparse answers a subcommand's unknown flag with the usage of the whole.
+        known, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            self.error(f"unrecognized arguments: {' '.join(unknown)}")
+        return known, unknown
+
+    def error(self, message: str) -> NoReturn:
+        if self._subparsers:  # Its usage says only COMMAND or ACTION.
+            self.print_help(sys.stderr)
+            self.exit(2, f"\n{self.prog}: error: {message.partition(' (choose from')[0]}\n")
+        self.print_usage(sys.stderr)
+        self.exit(2, f"{self.prog}: error: {message}\n{self.epilog}\n")
 
 
 def add_subcommand(
