@@ -145,7 +145,9 @@ def read_table(path: str) -> Table:
     except OSError as error:
         raise SettingsError(f"{path}: {error.strerror}") from None
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path}: {error}") from None
+        # The docs' examples start with a heading that a new bank's file already has.
+        advice = ". Put its keys under the first such heading" * (" twice" in str(error))
+        raise SettingsError(f"{path}: {error}{advice}") from None
 
 
 class BankSettings(NamedTuple):

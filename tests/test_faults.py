@@ -124,6 +124,7 @@ def test_check_survives_pages_that_were_overwritten(demo_bank):
     ("text", "cause"),
     [
         ("[hots]", "hots is unknown"),
+        ("[marc]\n[marc]", "under the first such heading"),
         ("[host]\ntelnet = 2323", "host.telnet must be text in quotes"),
         ("[host]\nname = Ma bibliothèque", "line 2"),
         ("[marc]\nproduct = 'pdf'", "marc.product is unknown"),
