@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from index.errors import RecordError
 from index.formats import headings, iso2709, marc_columns, marcjson, marcxml, ris, sheets
-from index.formats.conforming import for_iso2709, for_marcxml
+from index.formats.conforming import for_iso2709, for_marcxml, with_original
 from index.formats.tables import as_text
 from index.records.carrying import carrying
 from index.records.dossier import Dossier
@@ -38,10 +38,10 @@ def export(
 def _conforming(
     dossier: Dossier, nearest: Callable[[Record], tuple[Record, list[str]]], complain: Complain
 ) -> Record:
-    record, changes = nearest(carrying(dossier))
+    record, changes = nearest(original := carrying(dossier))
     for change in dict.fromkeys(changes):
         complain(dossier, change, False)
-    return record
+    return with_original(record, original) if changes and nearest is for_marcxml else record
 
 
 def _marc(dossiers: Dossiers, _: str, complain: Complain) -> Iterator[bytes]:

@@ -104,7 +104,7 @@ class Cutter:
 
 def _continued(start: str, line: str) -> str:
     more = line.lstrip("\t ") if line[0] == "\t" else line[1:].lstrip(line[0] + " ")
-    signs = (DELIMITER, ASCII_DELIMITER)
+    signs = (DELIMITER, ASCII_DELIMITER, Transaction(0, [start]).delimiter)
     is_joint = start.endswith((*signs, "\t", "→", ">")) or more.startswith(signs)
     return start + more if is_joint else f"{start} {more}"
 

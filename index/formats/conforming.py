@@ -1,8 +1,20 @@
 """An import keeps odd records as they come. These are the nearest that a standard allows."""
 
 import re
+from contextlib import suppress
 
-from index.records.marc import SUBFIELD, Field, Record, is_control, make_record, well_formed
+from index.errors import RecordError
+from index.formats import marcjson
+from index.records import carrying
+from index.records.marc import (
+    SUBFIELD,
+    Field,
+    Record,
+    data_field,
+    is_control,
+    make_record,
+    well_formed,
+)
 
 # A code is one byte of ASCII. MARCXML's schema allows all the visible ones but @ and |.
 _WIDE_CODE = re.compile(f"{SUBFIELD}(?=[^\0-\x7f])")
@@ -72,3 +84,23 @@ def _xml_tag(tag: str) -> str:
     if tag == "000" or not tag.isalnum():
         return _LOCAL_TAG
     return tag if tag.islower() else tag.upper()
+
+
+def with_original(conformed: Record, original: Record) -> Record:
+    """So that an import of ours can undo what MARCXML made us change."""
+    text = _NOT_XML.sub(lambda found: f"\\u{ord(found[0]):04x}", marcjson.written(original))
+    kept = data_field(carrying.TAG, "  ", [("o", text), carrying.SOURCE])
+    return make_record(conformed.leader, [*conformed.fields, kept])
+
+
+def as_it_was(record: Record) -> Record:
+    """The original, unless the record has been edited since its export."""
+    if record.tags[-1:] != (carrying.TAG,) or not record.contents[-1].startswith(f"  {SUBFIELD}o"):
+        return record
+    *fields, kept = record.fields
+    rest = make_record(record.leader, fields)
+    with suppress(RecordError):
+        original = marcjson.decode(kept.text("o")).record
+        if for_marcxml(original)[0] == rest:
+            return original
+    return record

@@ -58,12 +58,12 @@ class Source:
         self._file.close()
 
     def read(self) -> Reading:
-        found = self.read_or_keyed()
+        found = self.read_or_keyed(numbered_first=True)
         if isinstance(found, TextFile):
             raise FileError("this is keyed MARC; give it to `badaduq marc submit`")
         return found
 
-    def read_or_keyed(self) -> Reading | TextFile:
+    def read_or_keyed(self, *, numbered_first: bool = False) -> Reading | TextFile:
         """Keyed MARC holds actions as well as records, so its lines are for the work file."""
         head, whole = self._start()
         encoding = python_encoding(self._encoding)
@@ -92,7 +92,7 @@ class Source:
                 "AUTEURS or DESCRIPTEURS (or TITLE, AUTHORS, SUBJECTS), nor lines that each start "
                 "with a code and a space"
             )
-        return spreadsheets.read(found, warnings)
+        return spreadsheets.read(found, warnings, numbered_first=numbered_first)
 
     def tables(self, likeness: Likeness, wanted: str) -> tuple[list[Table], list[str]]:
         """For what can only be a spreadsheet. The warnings grow as rows are taken."""

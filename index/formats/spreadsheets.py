@@ -20,7 +20,7 @@ def likeness(row: list[str]) -> int:
     return headings.likeness(row) or marc_columns.likeness(row)
 
 
-def read(tables: Iterable[Table], warnings: list[str]) -> Reading:
+def read(tables: Iterable[Table], warnings: list[str], *, numbered_first: bool) -> Reading:
     def pieces() -> Iterator[Piece]:
         for table in tables:
             if marc_columns.likeness(table.headings):
@@ -28,7 +28,7 @@ def read(tables: Iterable[Table], warnings: list[str]) -> Reading:
             else:
                 yield from worksheets(_with_own_numbers_kept(table, warnings), warnings)
 
-    return Reading(_numbered_first(pieces()), decode, warnings)
+    return Reading(_numbered_first(pieces()) if numbered_first else pieces(), decode, warnings)
 
 
 def worksheets(table: Table, warnings: list[str]) -> Iterator[tuple[str, Cells | RecordError]]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from index.errors import RecordError
+from index.formats.conforming import as_it_was
 from index.formats.incoming import Incoming, Skipped
 from index.records import carrying
 from index.records.dossier import Past
@@ -65,7 +66,7 @@ class Preparation(NamedTuple):
             return Skipped(_NOT_DOCUMENTS[record.leader[6]])
         if record.leader[5] == "d":
             return Skipped("deleted")
-        if carrying.TAG in record.tags and (carried := carrying.unloaded(record)):
+        if carrying.TAG in record.tags and (carried := carrying.unloaded(as_it_was(record))):
             serial, institution, record, *_ = dossier = carried[0]
             past = dossier.past
         elif is_unimarc(record.tags) and not past:

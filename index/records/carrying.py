@@ -3,6 +3,7 @@
 969 $n number $i institution $e entered $c changed $f call number field $2 badaduq
 969 $d descriptor $u user $2 badaduq
 969 $h another institution that holds it $k its call number $2 badaduq
+969 $o the record as JSON, if MARCXML could not hold it as it is $2 badaduq
 """
 
 from datetime import UTC, datetime
@@ -14,7 +15,7 @@ from index.records.marc import Field, Record, data_field, make_record
 from index.records.numbers import parse_number
 
 TAG = "969"
-_SOURCE = ("2", "badaduq")
+SOURCE = ("2", "badaduq")
 
 
 def carrying(dossier: Dossier, call_number_field: str = "") -> Record:
@@ -27,13 +28,13 @@ def carrying(dossier: Dossier, call_number_field: str = "") -> Record:
     more = [about, *([("d", text), ("u", str(user))] for text, user in dossier.added)]
     more += ([("h", holder), ("k", call_number)] for holder, call_number in dossier.holdings)
     record = dossier.record
-    contents = tuple(data_field(TAG, "  ", [*subfields, _SOURCE]).data for subfields in more)
+    contents = tuple(data_field(TAG, "  ", [*subfields, SOURCE]).data for subfields in more)
     return Record(record.leader, record.tags + (TAG,) * len(more), record.contents + contents)
 
 
 def unloaded(record: Record) -> tuple[Dossier, str] | None:
     """The dossier and its bank's call number field. None if this is not one of our exports."""
-    ours = [field for field in record.get(TAG) if _SOURCE in field.subfields]
+    ours = [field for field in record.get(TAG) if SOURCE in field.subfields]
     about = next((field for field in ours if field.text("n")), None)
     if not about:
         return None

@@ -224,7 +224,11 @@ def create_data_file(folder: str) -> None:
                 Meta(transaction, made[trees.META]).format_version = FORMAT_VERSION
         except lmdb.Error as error:
             raise bank_error(path, error) from None
-        os.rename(draft, path)
+        from pathlib import Path  # A one-off search does without these.
+
+        from index.files import sync_and_rename
+
+        sync_and_rename(Path(draft), Path(path))
 
 
 def _environment(folder: str, *, writable: bool) -> lmdb.Environment:

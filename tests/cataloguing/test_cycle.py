@@ -285,6 +285,11 @@ def test_any_importable_file_goes_through_the_work_file(marc, library):
     assert library.serials("KAMOURASKA") == [2]
 
 
+def test_a_spreadsheet_is_listed_in_its_own_order_whichever_rows_have_numbers(marc):
+    listed = marc.submit("NO,TITRE\n,Un\n13,Deux\n").output
+    assert listed.index("ACCEPTED") < listed.index("REJECTED")
+
+
 def test_staff_act_only_for_their_institution_and_are_named_in_the_report(
     marc, library, monkeypatch
 ):

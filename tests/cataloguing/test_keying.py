@@ -114,6 +114,7 @@ def test_the_example_of_1975():
     [
         "245→13^c→La Sagouine /^Antonine Maillet.",
         "245→13$c→La Sagouine /$Antonine Maillet.",
+        "245→13$c→La Sagouine /\n→→$Antonine Maillet.",
         "245>13^C>La Sagouine /^Antonine Maillet.",
         "245→13ƒaƒc→La Sagouine /ƒAntonine Maillet.",
         "245/1→13ƒac→La Sagouine /ƒAntonine Maillet.  ",

@@ -188,7 +188,7 @@ def test_odd_fields_never_break_an_export(office, form):
     done = subprocess.run(
         [installed("yaz-marcdump"), "-i", form, path], capture_output=True, text=True
     )
-    assert (done.returncode, done.stderr, done.stdout.count("969 ")) == (0, "", 2)
+    assert (done.returncode, done.stderr, done.stdout.count("969    $n")) == (0, "", 2)
     assert "\n(" not in done.stdout  # How yaz complains.
 
 
@@ -198,7 +198,7 @@ def test_marcxml_has_only_what_its_schema_allows(office):
     office.give("import", raw_iso2709(*odd).replace(b"nam", b"n#|", 1))
     done, path = exported(office, "marcxml")
     assert done.errors.count("dossier 0000012") == 6
-    leader, *fields, _ = ElementTree.parse(path).getroot()[0]
+    leader, *fields, _, _ = ElementTree.parse(path).getroot()[0]
     assert leader.text == "00000na  a2200000   4500"
     assert [(*f.attrib.values(), *(s.get("code") + (s.text or "") for s in f)) for f in fields] == [
         ("001",),
@@ -207,6 +207,7 @@ def test_marcxml_has_only_what_its_schema_allows(office):
         ("999", " ", " ", "ax"),
         ("AB1", " ", " ", "ax"),
     ]
+    assert office.run("import", path).output.startswith("0 added, 0 replaced, 1 unchanged")
     assert "#A\x1faEau\x1f?été\x1f|b\x1e".encode() in exported(office, "marc")[1].read_bytes()
 
 
