@@ -3,6 +3,7 @@ import re
 import signal
 import socket
 import subprocess
+from functools import partial
 
 import pexpect
 import pytest
@@ -66,7 +67,10 @@ def is_running(pid):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_import_leaves_the_bank_as_it_was(demo_bank, stop):
     command = [BADADUQ, "import", "--bank", demo_bank, "-"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    # A suite that runs in the background would pass on its own deafness to Ctrl-C.
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, preexec_fn=hearing, **pipes) as process:
         # The pipe is small, so nearly all of this has been loaded once it is written.
         process.stdin.write(iso2709(*titled(*(f"Intruder {n}" for n in range(20_000)))))
         process.stdin.flush()
