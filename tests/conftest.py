@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -29,10 +30,15 @@ def library(tmp_path):
     made.bank.close()
 
 
+@pytest.fixture(scope="session")
+def pristine_demo(tmp_path_factory):
+    make_demo_bank(str(folder := tmp_path_factory.mktemp("pristine")))
+    return folder
+
+
 @pytest.fixture
-def demo_bank(tmp_path):
-    make_demo_bank(str(tmp_path / "demo"))
-    return tmp_path / "demo"
+def demo_bank(tmp_path, pristine_demo):
+    return shutil.copytree(pristine_demo, tmp_path / "demo")
 
 
 @pytest.fixture

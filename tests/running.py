@@ -11,11 +11,15 @@ import sys
 import time
 from collections import namedtuple
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 
+from cyber.accounts.passwords import with_password
+from cyber.accounts.register import Account, Register, Role
 from cyber.cli import main
 
 BADADUQ = str(Path(sys.executable).with_name("badaduq"))
@@ -58,9 +62,18 @@ def configure(bank, text):
 PASSWORD = "Sagouine 1971"
 
 
+@cache
+def _hashed():
+    return with_password(Account(1, Role.READER), PASSWORD)
+
+
 def add_user(bank, number, role="reader", institution="UQAM"):
-    flags = ["--role", role, "--institution", institution]
-    assert badaduq("user", "add", number, "--bank", bank, *flags, typed=PASSWORD).returncode == 0
+    """Not by the command, which has its own tests and would hash the password every time."""
+    account = replace(
+        _hashed(), number=int(number), role=Role[role.upper()], institution=institution
+    )
+    with (register := Register(str(bank))).changing():
+        register.save(account)
 
 
 class Host:

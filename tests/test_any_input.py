@@ -19,7 +19,7 @@ from cyber.accounts.register import Register, Role
 from cyber.configuration import read_configuration
 from cyber.host import services
 from cyber.lists.templates import Template, runs
-from cyber.loans.days import day_in, order_shown_by
+from cyber.loans.days import day_and_time_in, order_shown_by
 from cyber.loans.policy import Policy
 from cyber.paper.layout import Layout
 from cyber.paper.messages import Fault
@@ -330,6 +330,6 @@ def test_any_date_is_a_likely_day_or_a_fault(typed, order):
     text = typed.decode(errors="replace")
     first, last = date(1900, 1, 1), date(2999, 12, 31)
     with suppress(Fault):
-        assert first <= day_in(text, order or order_shown_by([text]), Policy()) <= last
+        assert first <= day_and_time_in(text, order or order_shown_by([text]), Policy())[0] <= last
     if days := days_named(text):
         assert first <= days[0] <= days[1] <= last

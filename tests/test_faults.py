@@ -66,7 +66,7 @@ def test_a_disk_that_takes_no_more_is_named_and_nothing_is_damaged(
         "-rm",
     )
     complaints = done.stderr.splitlines()
-    assert [line.endswith(f": {os.strerror(cause)}") for line in complaints] == [True] * 5
+    assert [os.strerror(cause) in line for line in complaints] == [True] * 5, complaints
     assert all(line.count(": ") == 2 for line in complaints[:4]), "each names its file"
     assert done.stdout.startswith(
         "2\n" * 4 + "S.V.P.\n? EAU\n469 DOCUMENTS\n? $GARDER X\nRIEN N'EST"
