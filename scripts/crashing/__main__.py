@@ -18,7 +18,7 @@ def main() -> int:
         description="Kill BADADUQ at random moments of its work, and check the bank each time. "
         "Exit status 1 means that a promise was broken.",
     )
-    parser.add_argument("--rounds", type=int, default=500, help="in all (%(default)s)")
+    parser.add_argument("--rounds", type=int, default=600, help="in all (%(default)s)")
     parser.add_argument("--seed", type=int, default=0, help="of the first round (%(default)s)")
     parser.add_argument("--only", choices=SCENES, action="append", help="may be repeated")
     arguments = parser.parse_args()
