@@ -14,6 +14,7 @@ from index.records.kinds import kind_of
 
 LOANS, RENEWALS, REMINDERS, HOLDS = COUNTED = ("loans", "renewals", "reminders", "holds")
 PICK_UP, NOT_COLLECTED, SLIP = "pick_up", "not_collected", "slip"
+DELAYED, UNFILLED = "delayed", "unfilled"
 
 ALREADY_YOURS = Message(
     "L'EXEMPLAIRE {} EST DEJA PRETE A CE LECTEUR", "ITEM {} IS ALREADY LENT TO THIS READER"
@@ -161,6 +162,8 @@ class Circulation:
     def withdraw(self, barcode: str) -> Done:
         done = self._move(self._current(barcode), Event.WITHDRAW)
         if not self.books.items_of(done.item.serial):  # Nothing could ever fill them.
+            for hold in self.books.holds_on(done.item.serial):
+                self.send(Letter(UNFILLED, self.books.reader(hold.reader), [done.item]))
             self.books.save_holds(done.item.serial, [])
         return done
 
@@ -297,12 +300,13 @@ class Circulation:
 
     def _take_from_holds(self, item: Item) -> None:
         """A hold that the item served waits again, in its place."""
-        holds = [
-            Hold(hold.reader, hold.placed) if hold.barcode == item.barcode else hold
-            for hold in self.books.holds_on(item.serial)
-        ]
-        self.books.save_holds(item.serial, holds)
+        holds = self.books.holds_on(item.serial)
+        bereft = {h: Hold(h.reader, h.placed) for h in holds if h.barcode == item.barcode}
+        self.books.save_holds(item.serial, [bereft.get(hold, hold) for hold in holds])
         self.serve(item.serial)
+        for hold in bereft.values():
+            if hold in self.books.holds_on(item.serial):  # Else another item has filled it.
+                self.send(Letter(DELAYED, self.books.reader(hold.reader), [item]))
 
     def _charge_fine(self, item: Item) -> int:
         if (fine := fine_on(self.books, self.policy, item, self.today)) and item.loan:

@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from threading import Barrier
 
+import pytest
+
 from cyber.accounts.register import Role
 from cyber.loans import desk
 from tests.host.talking import open_account
@@ -170,3 +172,23 @@ def test_a_clerk_who_is_lost_is_told_what_to_type(loans):
     assert ("TENIR LE COMPTOIR" in inside, "POUR CHERCHER" in query) == (True, True)
     assert ("EXEMPLAIRE MANQUE" in no_item, "LECTEUR MANQUE" in no_reader) == (True, True)
     assert (no_name.startswith("RIEN N'EST"), "N QUITTE" in stuck) == (True, True)
+
+
+@pytest.mark.parametrize("mishap", ["$BLOQUER A1 reliure", "$PERDU A1"])
+def test_a_reader_is_told_when_the_item_set_aside_no_longer_waits(loans, mishap):
+    loans.desk("$RESERVER 12 2", "$RESERVER 12 3", mishap)
+    pick_up, delayed = loans.printed()
+    assert "PICK-UP NOTICE" in pick_up
+    assert all(text in delayed for text in ("Roy, Jean", "HOLD DELAYED", "La Sagouine"))
+
+
+def test_a_hold_that_another_item_fills_at_once_is_not_called_delayed(loans):
+    loans.desk("$RESERVER 24 2", "$BLOQUER B1")
+    _, second = loans.printed()
+    assert ("PICK-UP NOTICE" in second, "at ANNEXE" in second) == (True, True)
+
+
+def test_those_who_wait_are_told_when_the_last_item_is_removed(loans):
+    loans.desk("$BLOQUER A1", "$RESERVER 12 2", "$EXEMPLAIRE A1 RETIRER", "O")
+    (notice,) = loans.printed()
+    assert all(text in notice for text in ("Roy, Jean", "HOLD CANCELLED", "La Sagouine"))
