@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from index.records.marc import Record, in_any_script, stands_for, values_reader
+from index.records.marc import Record, data_field, in_any_script, stands_for, values_reader
 from index.text.folding import fold
 
 # Which subfields of which fields a bare word searches.
@@ -29,6 +29,8 @@ _CALL_NUMBER_FIELDS = {
 }
 # Their $a repeats to offer other classes, which are no part of the call number.
 _REPEATS_ALTERNATIVES = ("050", "082", "090")
+# Keeps a class number from standing in for a call number that was emptied.
+NO_CALL_NUMBER = data_field("852", "  ", [("x", "No call number")])
 
 # The 1974 abbreviations, and the ISO 639 codes that differ from MARC's.
 # fmt: off
@@ -93,6 +95,8 @@ def call_number(record: Record, site_field: str = "") -> str:
                 values = values_reader(codes)(data)
             if words := " ".join(values).split():
                 return " ".join(words)
+        if tag == NO_CALL_NUMBER.tag and NO_CALL_NUMBER.data in record.contents:
+            break
     return ""
 
 

@@ -187,7 +187,13 @@ class _Draft:
     def _call_number(self, text: str) -> None:
         tag, codes = self._call_number_field[:3], self._call_number_field[3:] or "ab"
         at_site = any(field.values(codes) for field in self._of((tag,)))
-        self._subfields(Element("", tag, codes) if at_site else ELEMENTS["COTE"], text)
+        self._replace([described.NO_CALL_NUMBER], [])
+        if at_site:
+            self._subfields(Element("", tag, codes), text)
+        if not (at_site and text):
+            self._subfields(ELEMENTS["COTE"], text)
+        if not text and described.call_number(self.record, self._call_number_field):
+            self._replace([], [described.NO_CALL_NUMBER])
 
     def _kind(self, text: str) -> None:
         kind = kind_named(text or "LIVRE")

@@ -2,16 +2,20 @@
 
 import pytest
 
+from index.records.elements import NO_CALL_NUMBER, call_number
 from index.records.marc import BOOK_LEADER, SUBFIELD, Field, make_record
 from index.worksheets.filling import corrected, new_record
 
 SERIAL = BOOK_LEADER.replace("nam", "nas")
 
 
-def after(lines, leader=BOOK_LEADER, **cells):
+def record_of(lines, leader=BOOK_LEADER):
     """Each line is a tag, then the field with its indicators."""
-    record = make_record(leader, (Field(e[:3], e[3:].replace("$", SUBFIELD)) for e in lines))
-    fields = corrected(record, cells, "").record.fields
+    return make_record(leader, (Field(e[:3], e[3:].replace("$", SUBFIELD)) for e in lines))
+
+
+def after(lines, leader=BOOK_LEADER, **cells):
+    fields = corrected(record_of(lines, leader), cells, "").record.fields
     return [tag + data.replace(SUBFIELD, "$") for tag, data in fields]
 
 
@@ -39,6 +43,17 @@ def test_two_publishers_stay_with_their_places():
 def test_a_call_number_keeps_its_parts():
     assert after(["852  $kRef$hQA76$i.J4"], COTE="Ref QA77 .J4") == ["852  $kRef$hQA77$i.J4"]
     assert after(["852  $bX$kRef$hQA76$i.J4"], COTE="Z699") == ["852  $bX$hZ699"]
+
+
+@pytest.mark.parametrize("site_field", ["", "949a", "050ab"])
+@pytest.mark.parametrize("shelved", [[], ["852  $hR 1"], ["852  $bX$hR 1", "949  $aR 2"]])
+def test_no_class_number_stands_in_for_an_emptied_call_number(site_field, shelved):
+    old = record_of(["050  $aPS8526", "082  $a843", "24500$aTitre", *shelved])
+    emptied = corrected(old, {"COTE": ""}, site_field).record
+    assert (call_number(emptied, site_field), emptied.get("082")) == ("", old.get("082"))
+    assert corrected(emptied, {"COTE": ""}, site_field).record == emptied
+    again = corrected(emptied, {"COTE": "Z 1"}, site_field).record
+    assert (call_number(again, site_field), NO_CALL_NUMBER in again.fields) == ("Z 1", False)
 
 
 def test_fields_that_the_sheet_does_not_show_stay():
