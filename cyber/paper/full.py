@@ -14,11 +14,12 @@ from index.worksheets.view import kept_in
 _LABEL_WIDTH = 9
 _TEXT = "abcdefghijklmnopqrstuvwxyz3"
 _NOTES = tuple(f"5{number:02d}" for number in range(100))
+_IMPRINT, _DATE = Message("EDITEUR", "IMPRINT"), Message("DATE", "DATE")
 # Each label, with the tags and subfields that go under it.
 _BEFORE_SUBJECTS = (
     (Message("AUSSI", "ALSO"), "130 210 222 240 242 243 246 247 730 740", "abfiklnps"),
     (Message("EDITION", "EDITION"), "250 254 255", _TEXT),
-    (Message("EDITEUR", "IMPRINT"), "260 264", "abcefg3"),
+    (_IMPRINT, "260 264", "abcefg3"),
     (Message("FORMAT", "EXTENT"), "300 310 340 362", _TEXT),
     (Message("COLL.", "SERIES"), "440 490 800 810 811 830", "abcdnptv"),
     (Message("DANS", "IN"), "773", "abdgt"),
@@ -60,7 +61,9 @@ def _elements(
     def texts(tags: str, codes: str) -> list[str]:
         return [field.text(codes) for tag, field in tagged if len(tag) == 3 and tag in tags]
 
-    yield from ((label, texts(tags, codes)) for label, tags, codes in _BEFORE_SUBJECTS)
+    for label, tags, codes in _BEFORE_SUBJECTS:
+        is_bare_date = label is _IMPRINT and texts(tags, codes) == texts(tags, "c")
+        yield _DATE if is_bare_date else label, texts(tags, codes)
     yield _SUBJECTS, subjects + texts(_SUBJECTS_NOT_SEARCHED, "abcvxyz")
     kind = kind_of(record)
     yield _KIND, [KINDS[kind].english if english else kind]
