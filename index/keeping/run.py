@@ -50,7 +50,9 @@ def read_batch(path: str, encoding: str | None) -> tuple[Rows, list[str]]:
     rows: list[tuple[str, Cells | RecordError]] = []
     with opened(path, encoding) as source:
         tables, warnings = source.tables(
-            headings.likeness, "a worksheet's headings, such as CODE, NO and TITRE"
+            headings.likeness,
+            "a worksheet's headings, such as CODE, NO and TITRE; "
+            "MARC, RIS and the like go to `badaduq import`",
         )
         for table in tables:
             for row in spreadsheets.worksheets(table, warnings):
