@@ -22,7 +22,8 @@ from scripts.benchmarks.workshop import Workshop
 
 _REPEATS = 3
 _CHANGES = 3_000
-_LOOK_UPS = 40  # Of each of four kinds.
+_LOOK_UPS = 40  # Of each kind.
+_MISSPELT = "a misspelt word, with the advice on it"
 
 
 def _megabytes(bank: Path) -> float:
@@ -88,7 +89,7 @@ def changes(shop: Workshop, report: Report) -> None:
 
 
 def _look_ups(shop: Workshop, bank: Path) -> dict[str, list[str]]:
-    rng = random.Random(0)
+    rng = random.Random("look-ups")  # The seed of the changes would draw what they replace.
     with open_store(str(bank), resident=False) as store:
         commonest, longest = accesses.hardest(store, _LOOK_UPS)
     places = [rng.randrange(shop.large) for _ in range(_LOOK_UPS)]
@@ -98,6 +99,7 @@ def _look_ups(shop: Workshop, bank: Path) -> dict[str, list[str]]:
         "the commonest descriptors": [f'"{word}"' for word in commonest],
         "any dossier": ["$" + format_number(place + 1) for place in places],
         "the longest dossiers": ["$" + format_number(serial) for serial in longest],
+        _MISSPELT: [f'"{word[:-1]}qq"' for word in words],
     }
 
 
@@ -114,7 +116,7 @@ def _report_costs(
             for line in typed:
                 costs.append(accesses.cold_cost(bank, partial(call.ask, line), host.pid).accesses)
                 call.ask("")
-            report.figure(f"{name}, at worst", max(costs), "", 2)
+            report.figure(f"{name}, at worst", max(costs), "", None if name == _MISSPELT else 2)
 
 
 def cold_reads(shop: Workshop, report: Report) -> None:
