@@ -26,7 +26,10 @@ def run(arguments: Namespace) -> int:
             ports = await host.enter_async_context(open_lines(running, configuration))
             lines = how_to_connect(configuration.lines, ports)
             print("Serving until Ctrl-C. To connect:", *lines, sep="\n  ", flush=True)
-            gc.freeze()  # A full collection holds the loop for as long as it has objects to visit.
+            # A full collection holds the loop for as long as it has objects to visit. At the usual
+            # threshold, the growing histories of a thousand calls bring one every few seconds.
+            gc.freeze()
+            gc.set_threshold(10_000, 20)
             await asyncio.Event().wait()
 
     run_until_stopped(serve())
