@@ -166,7 +166,7 @@ def crowds(shop: Workshop, report: Report) -> None:
     with ExitStack() as running, ExitStack() as hanging_up:
         bank = running.enter_context(shop.bank_to_change(size))
         (bank / FILE_NAME).write_text(_ROOMY_LIMITS)
-        host = running.enter_context(serving(bank))
+        host = running.enter_context(serving(read_into_cache(bank)))
 
         def dial(count: int) -> list[Call]:
             return [hanging_up.enter_context(closing(Call(host.port))) for _ in range(count)]
