@@ -12,6 +12,14 @@ from index.text.folding import composed
 
 UNKNOWN = "\ufffd"
 _ASCII, _ANSEL, _EAST_ASIAN = 0x42, 0x45, 0x31
+# pymarc has placeholders for these, from before Unicode had them all.
+_MAPPED_SINCE = {
+    0x217559: 0x212C4,
+    0x222A34: 0x2251B,
+    0x223339: 0x22C4D,
+    0x6F7625: 0x318D,
+    0x6F773C: 0xC717,
+}
 _DELIMITER, _ESCAPE, _SPACE = 0x1F, 0x1B, 0x20
 _SWITCH = re.compile(rb"\x1b(?:([bgps])|(?:\$?([(,)-])|\$)!?([0-~]))")
 # How MARC-8 carries a character that it lacks.
@@ -118,7 +126,7 @@ def _character(field: bytes, position: int, charset: int) -> tuple[str, bool, in
         three = field[position : position + 3].split(b"\x1f")[0]
         code = int.from_bytes(three) & 0x7F7F7F
         point = table[code][0] if code in table else ODD_MAP.get(code, ord(UNKNOWN))
-        return chr(point), False, len(three)
+        return chr(_MAPPED_SINCE.get(code, point)), False, len(three)
     in_other_half = table.get(byte ^ 0x80) if byte & 0x7F > _SPACE else None
     point, combines = table.get(byte) or in_other_half or (ord(UNKNOWN), 0)
     return chr(point), bool(combines), 1

@@ -141,6 +141,7 @@ def test_another_encoding_must_be_named(library):
         (b"\x1b(NMIR\x1b(B mir", "мир mir"),
         (b"\x1b)N\xcd\xc9\xd2\x1b)!E\xe2e", "мирé"),
         (b"\x1b$1!04\x1b(B.", "中."),
+        (b"\x1b$1!uYow<\x1b(B", "\U000212c4\uc717"),
         (b"\x1b(NMIR\x1fbMIR", "мир\x1fbмир"),
         (b"&#x1F;&#x001F;&#xD800;", "&#x1F;&#x001F;&#xD800;"),
     ],
